@@ -1,0 +1,193 @@
+"""Rational functions on FLINT's polynomials, always in lowest terms.
+
+A `Ratio` is a polynomial times powers, positive or negative, of known irreducible factors. Eliminating a state
+divides by a pivot that later steps cancel again. With the denominator kept in factors, that cancelling is a trial
+division, where a plain fraction would need the greatest common divisor of two large polynomials.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
+
+from rpgt import limits
+from rpgt.errors import ModelError
+
+Polynomial = Any
+
+
+def too_large(why: str) -> ModelError:
+    return ModelError(
+        f"the formula is too large to derive: {why}. Fix some parameters (values=, --set), make alike ones equal, "
+        "or get numbers from solve."
+    )
+
+
+class Field:
+    """The rational functions in a list of variables, which grows as they are met."""
+
+    def __init__(self) -> None:
+        self.variables: dict[Hashable, int] = {}
+        self.context = fmpq_mpoly_ctx.get(("x", 1), "lex")
+        self.work = 0
+        self._factors: list[Polynomial] = []
+        self._by_size: dict[tuple[int, int], list[int]] = {}
+
+    def constant(self, value: Fraction | int) -> Ratio:
+        return Ratio(self, self.context.constant(fmpq(value.numerator, value.denominator)), {})
+
+    def variable(self, key: Hashable) -> Ratio:
+        number = self.variables.setdefault(key, len(self.variables))
+        if number >= self.context.nvars():
+            self.context = fmpq_mpoly_ctx.get(("x", number + 1), "lex")
+        return Ratio(self, self.context.gen(number), {}).factored()
+
+    def lift(self, polynomial: Polynomial) -> Polynomial:
+        """A polynomial made before the latest variables were added, in the present context."""
+        return polynomial if polynomial.context() is self.context else polynomial.project_to_context(self.context)
+
+    def factor(self, number: int) -> Polynomial:
+        factor = self._factors[number] = self.lift(self._factors[number])
+        return factor
+
+    def number_of(self, factor: Polynomial) -> int:
+        """The number of a monic irreducible polynomial, given it now if it is new."""
+        alike = self._by_size.setdefault((len(factor), int(factor.total_degree())), [])
+        for number in alike:
+            if self.factor(number) == factor:
+                return number
+        alike.append(len(self._factors))
+        self._factors.append(factor)
+        return alike[-1]
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        if self.work > limits.FORMULA_WORK:
+            raise too_large("its terms multiply too fast")
+
+    def times(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        pairs = len(left) * len(right)
+        if pairs > 10_000:
+            # With many variables few of the pairs merge, so the product is about as large as their number.
+            variables = self.context.nvars()
+            self.spend(pairs * (1 + variables // 8) ** 2)
+            if pairs > 20 * limits.FORMULA_TERMS and variables > 12:
+                raise too_large(f"it passes {limits.FORMULA_TERMS:,} terms")
+        product = left * right
+        if len(product) > 10 * limits.FORMULA_TERMS:
+            raise too_large(f"it passes {limits.FORMULA_TERMS:,} terms")
+        return product
+
+    def expand(self, polynomial: Polynomial, powers: dict[int, int]) -> Polynomial:
+        """A polynomial times non-negative powers of factors."""
+        parts = [self.factor(number) for number, power in powers.items() for _ in range(power)]
+        if not parts:
+            return polynomial
+        product, *rest = sorted([polynomial, *parts], key=len)
+        for part in rest:
+            product = self.times(product, part)
+        return product
+
+    def cancel(self, polynomial: Polynomial, powers: dict[int, int], candidates: list[int]) -> Polynomial:
+        """Divide out those of the denominator's factors `candidates` that divide, raising their `powers`."""
+        for number in candidates:
+            while powers[number] < 0 and not polynomial.is_constant():
+                try:
+                    polynomial = polynomial / self.factor(number)
+                except DomainError:
+                    break
+                powers[number] += 1
+        return polynomial
+
+
+class Ratio:
+    """`polynomial` times the product of factor(k)^power over `powers`. No factor below divides the polynomial."""
+
+    __slots__ = ("_polynomial", "field", "powers")
+
+    def __init__(self, field: Field, polynomial: Polynomial, powers: dict[int, int]) -> None:
+        self.field, self._polynomial = field, polynomial
+        self.powers = {} if polynomial.is_zero() else {number: power for number, power in powers.items() if power}
+
+    @property
+    def polynomial(self) -> Polynomial:
+        self._polynomial = self.field.lift(self._polynomial)
+        return self._polynomial
+
+    def is_zero(self) -> bool:
+        return self._polynomial.is_zero()
+
+    def constant(self) -> Fraction | None:
+        if self.powers or not self._polynomial.is_constant():
+            return None
+        value = self._polynomial.leading_coefficient()
+        return Fraction(int(value.p), int(value.q))
+
+    def factored(self) -> Ratio:
+        """Split the polynomial into its irreducible factors, in place: the value stays the same."""
+        polynomial, field = self.polynomial, self.field
+        if not polynomial.is_constant():
+            if len(polynomial) > limits.FORMULA_TERMS:
+                raise too_large(f"it passes {limits.FORMULA_TERMS:,} terms")
+            field.spend(len(polynomial) * field.context.nvars() ** 2 * 10)
+            powers = dict(self.powers)
+            for factor, power in polynomial.factor()[1]:
+                number = field.number_of(factor / factor.leading_coefficient())
+                powers[number] = powers.get(number, 0) + int(power)
+            self._polynomial, self.powers = field.context.constant(polynomial.leading_coefficient()), powers
+        return self
+
+    def _ratio(self, other: Ratio | int) -> Ratio:
+        return other if isinstance(other, Ratio) else self.field.constant(other)
+
+    def __add__(self, other: Ratio | int) -> Ratio:
+        other, field = self._ratio(other), self.field
+        if self.is_zero() or other.is_zero():
+            return other if self.is_zero() else self
+        mine, theirs = self.powers, other.powers
+        common = {number: min(mine.get(number, 0), theirs.get(number, 0)) for number in mine | theirs}
+        left = field.expand(self.polynomial, {number: mine.get(number, 0) - low for number, low in common.items()})
+        right = field.expand(other.polynomial, {number: theirs.get(number, 0) - low for number, low in common.items()})
+        # A factor can cancel only where both terms have it to the same power.
+        shared = [number for number, power in mine.items() if power == theirs.get(number)]
+        return Ratio(field, field.cancel(left + right, common, shared), common)
+
+    def __mul__(self, other: Ratio | int) -> Ratio:
+        other, field = self._ratio(other), self.field
+        powers = dict(self.powers)
+        for number, power in other.powers.items():
+            powers[number] = powers.get(number, 0) + power
+        left = field.cancel(self.polynomial, powers, [k for k in other.powers if self.powers.get(k, 0) >= 0])
+        right = field.cancel(other.polynomial, powers, [k for k in self.powers if other.powers.get(k, 0) >= 0])
+        return Ratio(field, field.times(left, right), powers)
+
+    def __pow__(self, exponent: int) -> Ratio:
+        if self.is_zero():
+            if exponent < 0:
+                raise ZeroDivisionError
+            return self if exponent else self.field.constant(1)
+        self.factored()
+        scale = self.field.context.constant(self.polynomial.leading_coefficient() ** exponent)
+        return Ratio(self.field, scale, {number: power * exponent for number, power in self.powers.items()})
+
+    def __neg__(self) -> Ratio:
+        return Ratio(self.field, -self.polynomial, self.powers)
+
+    def __sub__(self, other: Ratio | int) -> Ratio:
+        return self + -other
+
+    def __rsub__(self, other: int) -> Ratio:
+        return -self + other
+
+    def __truediv__(self, other: Ratio | int) -> Ratio:
+        return self * self._ratio(other) ** -1
+
+    def __rtruediv__(self, other: int) -> Ratio:
+        return self**-1 * other
+
+    __radd__ = __add__
+    __rmul__ = __mul__

@@ -1,0 +1,187 @@
+"""The kernel as the two methods read it: the embedded chain of regenerative states, and what each stay earns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rpgt.arithmetic.base import Arithmetic
+from rpgt.arithmetic.sparse import Sparse
+from rpgt.errors import ModelError
+from rpgt.kernel.stays import Dynamics, Stays
+from rpgt.model.expressions import ONE, Expression
+from rpgt.model.laws import Exponential, Law
+from rpgt.model.reach import closed_classes, reachable
+from rpgt.model.system import System
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """Regenerative states and the p_ij between them. Column `size`, where present, stands for "the system failed"."""
+
+    size: int
+    initial: int
+    p: Sparse
+    #: (regenerative state, state) -> the mean time there during one stay.
+    occupancy: Sparse
+    arithmetic: Arithmetic
+
+    @cached_property
+    def states(self) -> np.ndarray:
+        return np.flatnonzero(reachable(self.size + 1, self.p.row, self.p.column, self.initial)[:-1])
+
+    @cached_property
+    def time(self) -> np.ndarray:
+        """The mean length of a stay from each state: Σ_j m_ij."""
+        return self.occupancy.row_sums(self.size, self.arithmetic)
+
+    @cached_property
+    def classes(self) -> list[np.ndarray]:
+        return closed_classes(self.size + 1, self.p.row, self.p.column, self.initial)
+
+    def into(self, targets: np.ndarray | list[int]) -> np.ndarray:
+        """The chance that a stay from each state ends in one of `targets`."""
+        return self.p.where(np.isin(self.p.column, targets)).row_sums(self.size, self.arithmetic)
+
+    @property
+    def fails_surely(self) -> bool:
+        return [members[0] for members in self.classes] == [self.size]
+
+
+@dataclass(frozen=True)
+class Route:
+    """One way for a stay to end: from `start`, through the states `via`, out of `last` into `target`."""
+
+    start: int
+    last: int
+    target: int
+    via: tuple[int, ...]
+
+
+class Kernel:
+    """A system's kernel in one arithmetic. Each part is worked out when it is first used."""
+
+    def __init__(
+        self, system: System, arithmetic: Arithmetic, laws: dict[str, Law | None] | None = None, fast: bool = False
+    ) -> None:
+        self.system, self.arithmetic = system, arithmetic
+        self.dynamics = Dynamics(system, arithmetic, system.clocks if laws is None else laws, fast)
+        self.carries, self.caveats = self.dynamics.layout.carries, self.dynamics.caveats
+
+    @classmethod
+    def sketch(cls, system: System, arithmetic: Arithmetic) -> Kernel:
+        """A kernel with the right shape, whatever the laws: every clock that can ring does so at rate 1."""
+        stand_in = Exponential(1)
+        return cls(system, arithmetic, {
+            name: law if law and law.family == "exponential" else stand_in for name, law in system.clocks.items()
+        })
+
+    @cached_property
+    def stays(self) -> Stays:
+        return self.dynamics.stays(self.dynamics.starts(self.dynamics.live), self.carries)
+
+    @cached_property
+    def cycle(self) -> Chain:
+        """The chain for the long run."""
+        chain = self._chain(self.stays, self.carries, self.system.target)
+        if self.caveats.error and len(chain.classes) > 1:
+            self._check_no_exit_underflowed(chain)
+        return chain
+
+    @cached_property
+    def passage(self) -> Chain:
+        """The chain up to the first failure."""
+        system = self.system
+        fails = system.failed[system.target]
+        goes_on = self.carries & ~fails
+        # Where no stay runs on through a failure, the long run's stays serve as they are.
+        same = not (self.carries & fails).any()
+        stays = self.stays if same else self.dynamics.stays(self.dynamics.starts(~fails), goes_on)
+        return self._chain(stays, goes_on, np.where(fails, len(system), system.target))
+
+    def _chain(self, stays: Stays, goes_on: np.ndarray, target: np.ndarray) -> Chain:
+        ends = stays.taken.where(~goes_on[stays.taken.column])
+        p = Sparse(ends.row, target[ends.column], ends.value).summed()
+        if self.arithmetic.dtype is not object:
+            p = p.where(p.value > 0)
+        return Chain(len(self.system), self.system.initial, p, stays.time, self.arithmetic)
+
+    def _check_no_exit_underflowed(self, chain: Chain) -> None:
+        """Quadrature rounds a chance below 1e-300 to 0. That is harmless unless it splits a closed class."""
+        system, live = self.system, self.dynamics.live
+        for members in closed_classes(len(system), system.source[live], system.target[live], system.initial):
+            if sum(np.isin(found[0], members) for found in chain.classes) > 1 and not self._races():
+                raise ModelError(
+                    "parts of the diagram are joined only by transitions with a chance below 1e-300, too small to "
+                    "weigh against each other. Check the units of the rates and times."
+                )
+
+    def _races(self) -> bool:
+        """Whether clocks race, so that an edge may truly never be taken."""
+        return any(len(clocks - self.dynamics.rates.keys()) > 1 for clocks in self.dynamics.layout.ageing.values())
+
+    def earned(self, measure: str) -> np.ndarray:
+        """What one stay from each state adds to a long-run measure; "failed" is the time spent failed."""
+        system, arithmetic = self.system, self.arithmetic
+        family, _, name = measure.partition(".")
+        if family in ("visits", "failure_frequency"):
+            return self.counted(measure, system.visits(name) if name else system.failures.astype(int))
+        shares = []
+        for condition in system.conditions:
+            if family == "availability":
+                shares.append(arithmetic.value(condition.capacity))
+            elif family == "unavailability":
+                tree = ("sum", ((1, ONE.tree), (-1, condition.capacity.tree)))
+                shares.append(arithmetic.value(Expression(tree, f"1 - ({condition.capacity})")))
+            else:
+                counts = name in condition.busy if name else condition.status == "failed"
+                shares.append(arithmetic.one if counts else arithmetic.zero)
+        share, occupancy = arithmetic.array(shares), self.cycle.occupancy
+        part = occupancy.where(arithmetic.nonzero(share)[system.condition_of[occupancy.column]])
+        weighted = part.value * share[system.condition_of[part.column]]
+        return Sparse(part.row, part.column, weighted).row_sums(len(system), arithmetic)
+
+    def counted(self, measure: str, counts: np.ndarray) -> np.ndarray:
+        """The mean total of `counts`, one for each edge, over a stay from each state."""
+        taken = self.stays.taken
+        parts = [taken.where(counts[taken.column] >= least) for least in (1, 2)]
+        return Sparse.joined(parts).row_sums(len(self.system), self.arithmetic)
+
+    def _by_route(self, stays: Stays) -> dict[Route, object]:
+        system = self.system
+        inner = self.carries & (system.source != system.target)
+        source, target = system.source[inner], system.target[inner]
+        ahead: dict[int, np.ndarray] = {}
+        behind: dict[int, np.ndarray] = {}
+        routes: dict[Route, object] = {}
+        for start, edge, value in stays.taken.where(~self.carries[stays.taken.column]).summed().entries(self.arithmetic):
+            last, via = int(system.source[edge]), ()
+            if start in self.dynamics.layout.ageing:
+                if start not in ahead:
+                    ahead[start] = reachable(len(system), source, target, start)
+                if last not in behind:
+                    behind[last] = reachable(len(system), target, source, last)
+                via = tuple(state for state in np.flatnonzero(ahead[start] & behind[last]).tolist() if state != start)
+            route = Route(start, last, int(system.target[edge]), via)
+            routes[route] = value + routes[route] if route in routes else value
+        return dict(sorted(routes.items(), key=lambda item: (item[0].start, len(item[0].via), item[0].target)))
+
+    @cached_property
+    def routes(self) -> dict[Route, object]:
+        """The chance of each route: p_ij, or p_ij^(k) through k."""
+        return self._by_route(self.stays)
+
+    @cached_property
+    def route_times(self) -> dict[Route, object]:
+        """m_ij = ∫ t dQ_ij(t) for each route."""
+        return self._by_route(self.dynamics.stays(self.stays.starts, self.carries, order=1))
+
+    @cached_property
+    def sojourns(self) -> np.ndarray:
+        """μ_i: the mean time in each regenerative state before the system first leaves it or regenerates."""
+        loops = self.carries & (self.system.source == self.system.target)
+        if (loops == self.carries).all():
+            return self.cycle.time
+        return self.dynamics.stays(self.stays.starts, loops).time.row_sums(len(self.system), self.arithmetic)

@@ -1,0 +1,63 @@
+"""Which entries are regeneration points."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from rpgt.errors import ModelError, listing
+from rpgt.model.reach import reachable
+from rpgt.model.system import System
+
+
+@dataclass(frozen=True)
+class Layout:
+    #: Masks of the states that can be reached, and of the edges that can be taken.
+    reached: np.ndarray
+    live: np.ndarray
+    #: A mask of the edges over which a clock keeps its age. Every other entry regenerates.
+    carries: np.ndarray
+    #: The clocks whose age counts, in each state that has any.
+    ageing: dict[int, frozenset[str]]
+    #: Exponential clocks that overlap others, and so are taken as plain rates.
+    overlapping: frozenset[str]
+
+
+def find_layout(system: System, live: np.ndarray, exponential: Collection[str], ageless: Collection[str]) -> Layout:
+    """Lay out the system with the edges `live`. The ages of the clocks `ageless` are ignored.
+
+    Raises ModelError for an overlap of clocks that leaves no regeneration point to count from.
+    """
+    reached = reachable(len(system), system.source[live], system.target[live], system.initial)
+    live = live & reached[system.source]
+    overlapping: set[str] = set()
+    while True:
+        ignored = overlapping.union(ageless)
+        ageing = {state: left for state, clocks in system.running.items() if (left := clocks - ignored)}
+        carries = np.zeros(len(live), dtype=bool)
+        clashes = []
+        for edge in np.flatnonzero(live & np.isin(system.source, list(ageing))).tolist():
+            move = system.move(edge)
+            before, after = ageing[system.source[edge]], ageing.get(system.target[edge], frozenset())
+            kept = frozenset() if move.restart else (before & after) - {move.clock}
+            carries[edge] = bool(kept)
+            if kept and not kept == before == after:
+                clashes.append((edge, kept, before, after))
+        culprits = {clock for _, _, before, after in clashes for clock in before | after if clock in exponential}
+        if not culprits:
+            break
+        overlapping |= culprits
+    if clashes:
+        raise ModelError(*(_overlap(system, *clash) for clash in clashes))
+    return Layout(reached, live, carries, ageing, frozenset(overlapping))
+
+
+def _overlap(system: System, edge: int, kept: frozenset[str], before: frozenset[str], after: frozenset[str]) -> str:
+    other = f"{listing(sorted(after - kept))} starts" if after - kept else f"{listing(sorted(before - kept))} ends"
+    return (
+        f"state {system.states[system.target[edge]]}: on {system.edge_name(edge)}, clock {other} while clock "
+        f"{listing(sorted(kept))} is under way. The exact methods cannot take that overlap. Use simulate, which "
+        "can; or make one of the clocks exponential, or set restart on the transition."
+    )

@@ -1,0 +1,1 @@
+"""What a user writes (graphs, expressions, laws), and its checked form."""

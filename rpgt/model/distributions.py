@@ -1,0 +1,205 @@
+"""Laws with their values put in: densities, survival functions, fixed times and random draws."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from rpgt.model.expressions import Expression
+from rpgt.model.laws import Law, SciPyLaw
+from rpgt.model.values import Values
+
+
+class Distribution:
+    """A random time: continuous parts (SciPy's) with weights, or else `atoms`, a few possible times."""
+
+    atoms = np.empty(0)
+    masses = np.empty(0)
+    low: float
+    high: float
+
+    def pdf(self, t: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def cdf(self, t: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def sf(self, t: np.ndarray) -> np.ndarray:
+        """P(T > t), computed in its own right."""
+        raise NotImplementedError
+
+    def mean(self) -> float:
+        raise NotImplementedError
+
+    def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        raise NotImplementedError
+
+    def landmarks(self) -> np.ndarray:
+        """Times between which the law is smooth and has no narrow peak."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Discrete(Distribution):
+    """Equally likely times."""
+
+    times: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        atoms, counts = np.unique(self.times, return_counts=True)
+        below = np.concatenate([[0], np.cumsum(counts)])
+        vars(self).update(atoms=atoms, masses=counts / below[-1], low=atoms[0], high=atoms[-1], _below=below)
+
+    def _count(self, t: np.ndarray) -> np.ndarray:
+        return vars(self)["_below"][np.searchsorted(self.atoms, t, side="right")]
+
+    def pdf(self, t: np.ndarray) -> np.ndarray:
+        return np.zeros_like(t)
+
+    def cdf(self, t: np.ndarray) -> np.ndarray:
+        return self._count(t) / len(self.times)
+
+    def sf(self, t: np.ndarray) -> np.ndarray:
+        return (len(self.times) - self._count(t)) / len(self.times)
+
+    def mean(self) -> float:
+        return float(self.atoms @ self.masses)
+
+    def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        return rng.choice(self.times, size)
+
+    def landmarks(self) -> np.ndarray:
+        return self.atoms
+
+
+@dataclass(frozen=True)
+class Part:
+    """One SciPy distribution in a mixture."""
+
+    generator: Any
+    shapes: tuple[float, ...] = ()
+    loc: float = 0.0
+    scale: float = 1.0
+    weight: float = 1.0
+
+    def __call__(self, method: str, *arguments: Any, **options: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return getattr(self.generator, method)(*arguments, *self.shapes, loc=self.loc, scale=self.scale, **options)
+
+
+@dataclass(frozen=True)
+class Continuous(Distribution):
+    """A mixture of continuous distributions; mostly of one."""
+
+    parts: tuple[Part, ...]
+
+    def __post_init__(self) -> None:
+        ends = np.array([_support(part) for part in self.parts])
+        vars(self).update(low=ends[:, 0].min(), high=ends[:, 1].max())
+
+    def _mixed(self, method: str, t: np.ndarray) -> np.ndarray:
+        # Far in a tail SciPy may give 0·∞ for 0. The quadrature checks its total mass, so nothing real is lost.
+        return sum(part.weight * np.nan_to_num(part(method, t), nan=0.0, posinf=0.0) for part in self.parts)
+
+    def pdf(self, t: np.ndarray) -> np.ndarray:
+        return self._mixed("pdf", t)
+
+    def cdf(self, t: np.ndarray) -> np.ndarray:
+        return self._mixed("cdf", t)
+
+    def sf(self, t: np.ndarray) -> np.ndarray:
+        return self._mixed("sf", t)
+
+    def mean(self) -> float:
+        mean = float(sum(part.weight * part("mean") for part in self.parts))
+        return math.inf if math.isnan(mean) else mean
+
+    def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        draws = [part("rvs", size=size, random_state=rng) for part in self.parts]
+        if len(draws) == 1:
+            return draws[0]
+        return np.array(draws)[rng.choice(len(draws), size, p=[part.weight for part in self.parts]), np.arange(size)]
+
+    def landmarks(self) -> np.ndarray:
+        return np.unique(np.concatenate([_landmarks(part) for part in self.parts]))
+
+
+@lru_cache(maxsize=256)
+def _support(part: Part) -> tuple[float, float]:
+    return part("support")
+
+
+@lru_cache(maxsize=256)
+def _landmarks(part: Part) -> np.ndarray:
+    """The support's ends, and steps away from the median that start at the law's own width and double."""
+    first, median, third = np.maximum(part("ppf", [0.25, 0.5, 0.75]), 1e-300)
+    steps = max(math.log(third / first), 1e-15) / 2 * 2.0 ** np.arange(60)
+    steps = steps[steps < 3]
+    times = np.array([*_support(part), median, *median * np.exp(steps), *median * np.exp(-steps)])
+    # A histogram's density jumps at every bin edge.
+    edges = getattr(part.generator, "_hbins", np.empty(0)) * part.scale + part.loc
+    return np.concatenate([times[np.isfinite(times)], edges])
+
+
+def distribution(law: Law, values: Values) -> Distribution:
+    """The law at these values."""
+    return rescaled(*standardised(law, [float(values(item)) for item in law.expressions()]))
+
+
+def standardised(law: Law, numbers: list[float]) -> tuple[Distribution, float]:
+    """The law, given the numbers of its `expressions()`, as a distribution of unit scale and that scale."""
+    if law.family in ("deterministic", "empirical"):
+        scale = max(numbers) if len(numbers) == 1 and numbers[0] else 1.0
+        return Discrete(tuple(time / scale for time in numbers)), scale
+    from scipy import stats
+
+    if isinstance(law, SciPyLaw):
+        named = dict(zip(law.arguments, numbers, strict=True))
+        shapes = tuple(named[key] for key in (law.generator.shapes or "").replace(",", " ").split())
+        return Continuous((Part(law.generator, shapes, named.get("loc", 0.0), named.get("scale", 1.0)),)), 1.0
+    if law.family in ("lindley", "hyperexponential"):
+        value = dict(zip(law.expressions(), numbers, strict=True))
+        mixture = stages(law, value.__getitem__) or []
+        return Continuous(tuple(Part(stats.gamma, (k,), 0.0, 1 / rate, w) for w, k, rate in mixture if w)), 1.0
+    families: dict[str, Callable[..., tuple[Part, float]]] = {
+        "exponential": lambda rate: (Part(stats.expon), 1 / rate),
+        "erlang": lambda shape, rate: (Part(stats.gamma, (shape,)), 1 / rate),
+        "gamma": lambda shape, rate: (Part(stats.gamma, (shape,)), 1 / rate),
+        "weibull": lambda shape, scale: (Part(stats.weibull_min, (shape,)), scale),
+        "lognormal": lambda mu, sigma: (Part(stats.lognorm, (sigma,)), math.exp(mu)),
+        "uniform": lambda low, high: (Part(stats.uniform, (), low, high - low), 1.0),
+        "rayleigh": lambda scale: (Part(stats.rayleigh), scale),
+        "inverse_gaussian": lambda mean, shape: (Part(stats.invgauss, (mean / shape,)), shape),
+    }
+    part, scale = families[law.family](*numbers)
+    return Continuous((part,)), scale
+
+
+def rescaled(law: Distribution, scale: float) -> Distribution:
+    """The law of `scale` times the time."""
+    if scale == 1:
+        return law
+    if isinstance(law, Discrete):
+        return Discrete(tuple(time * scale for time in law.times))
+    assert isinstance(law, Continuous)
+    return Continuous(tuple(replace(part, loc=part.loc * scale, scale=part.scale * scale) for part in law.parts))
+
+
+def stages(law: Law, value: Callable[[Expression], Any]) -> list[tuple[Any, Any, Any]] | None:
+    """The law as a mixture of gamma laws, (weight, shape, rate) each, if it is one."""
+    arguments = law.arguments
+    if law.family == "exponential":
+        return [(1, 1, value(arguments["rate"]))]
+    if law.family in ("erlang", "gamma"):
+        return [(1, value(arguments["shape"]), value(arguments["rate"]))]
+    if law.family == "lindley":
+        theta = value(arguments["theta"])
+        return [(theta / (theta + 1), 1, theta), (1 / (theta + 1), 2, theta)]
+    if law.family == "hyperexponential":
+        return [(value(w), 1, value(r)) for w, r in zip(arguments["probabilities"], arguments["rates"], strict=True)]
+    return None
