@@ -11,8 +11,9 @@ import numpy as np
 from rpgt.arithmetic.base import Arithmetic, Number
 from rpgt.errors import Faults
 from rpgt.model.checks import evaluated
-from rpgt.model.expressions import Algebra, Expression
+from rpgt.model.expressions import Expression
 from rpgt.model.parser import parse
+from rpgt.model.plain import FloatAlgebra
 from rpgt.model.values import Values
 
 # A difference this much smaller than its terms has lost digits that a float cannot spare.
@@ -39,6 +40,9 @@ class Arrays(Arithmetic):
 
     def leaders(self, expression: Expression) -> set[str]:
         return {leader for name in expression.names for leader in self.follows.get(name, ())}
+
+    def parameter(self, name: str) -> Number:
+        return self.points[name] if name in self.points else self.value(self.parameters[name])
 
     def number(self, value: Fraction | float) -> Number:
         return np.float64(value)
@@ -82,20 +86,12 @@ class Arrays(Arithmetic):
         return True
 
 
-class _Vectorised(Algebra):
+class _Vectorised(FloatAlgebra):
     """Evaluates in doubles, and marks the points at which a subtraction cancelled."""
 
     def __init__(self, arrays: Arrays) -> None:
-        self.arrays = arrays
+        super().__init__(arrays.parameter)
         self.cancelled = np.zeros(arrays.size, dtype=bool)
-
-    def number(self, value: Fraction) -> Any:
-        return np.float64(value)
-
-    def name(self, name: str) -> Any:
-        if name in self.arrays.points:
-            return self.arrays.points[name]
-        return self.arrays.value(self.arrays.parameters[name])
 
     def add(self, left: Any, right: Any) -> Any:
         result = left + right
@@ -105,8 +101,4 @@ class _Vectorised(Algebra):
     def call(self, function: str, argument: Any) -> Any:
         if function == "log":
             self.cancelled |= np.abs(argument - 1) < _CANCELLED
-        if function == "Gamma":
-            from scipy.special import gamma
-
-            return gamma(argument)
-        return getattr(np, function)(argument)
+        return super().call(function, argument)

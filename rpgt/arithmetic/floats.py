@@ -6,6 +6,7 @@ They are FLINT's binary floats, whose exponent has no bound, so that no product 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
@@ -56,6 +57,17 @@ class Doubles(Floats):
         return array != 0
 
 
+class Outline(Floats):
+    """For a diagram's shape alone: an expression is 0 if it `vanishes`, and else any positive number will do."""
+
+    def __init__(self, vanishes: Callable[[Expression], bool]) -> None:
+        self.vanishes = vanishes
+        super().__init__(Values({}))
+
+    def evaluate(self, expression: Expression) -> Number:
+        return self.zero if self.vanishes(expression) else self.one
+
+
 def _binary(number: Number) -> tuple[int, int]:
     mantissa, exponent = number.man_exp()
     return int(mantissa), int(exponent)
@@ -79,7 +91,9 @@ def to_fraction(number: Number) -> Fraction:
 
 def in_range(number: Number) -> bool:
     """Whether a float holds the number to full accuracy."""
-    return not isinstance(number, arf) or not number or 2.3e-308 < abs(to_float(number)) < math.inf
+    if not isinstance(number, arf) or number.is_zero() or not number.is_finite():
+        return True
+    return 2.3e-308 < abs(to_float(number)) < math.inf
 
 
 def to_decimal(number: Number) -> Decimal:

@@ -9,6 +9,9 @@ import numpy as np
 from rpgt.arithmetic.sparse import Sparse
 from rpgt.model.laws import Law
 
+#: The relative error that quadrature aims for. Past it, results carry a warning.
+ACCURATE = 1e-10
+
 
 @dataclass(frozen=True)
 class Block:

@@ -11,7 +11,6 @@ from rpgt.arithmetic.base import Arithmetic
 from rpgt.arithmetic.sparse import Sparse
 from rpgt.errors import ModelError
 from rpgt.kernel.stays import Dynamics, Stays
-from rpgt.model.expressions import ONE, Expression
 from rpgt.model.laws import Exponential, Law
 from rpgt.model.reach import closed_classes, reachable
 from rpgt.model.system import System
@@ -125,20 +124,9 @@ class Kernel:
     def earned(self, measure: str) -> np.ndarray:
         """What one stay from each state adds to a long-run measure; "failed" is the time spent failed."""
         system, arithmetic = self.system, self.arithmetic
-        family, _, name = measure.partition(".")
-        if family in ("visits", "failure_frequency"):
-            return self.counted(measure, system.visits(name) if name else system.failures.astype(int))
-        shares = []
-        for condition in system.conditions:
-            if family == "availability":
-                shares.append(arithmetic.value(condition.capacity))
-            elif family == "unavailability":
-                tree = ("sum", ((1, ONE.tree), (-1, condition.capacity.tree)))
-                shares.append(arithmetic.value(Expression(tree, f"1 - ({condition.capacity})")))
-            else:
-                counts = name in condition.busy if name else condition.status == "failed"
-                shares.append(arithmetic.one if counts else arithmetic.zero)
-        share, occupancy = arithmetic.array(shares), self.cycle.occupancy
+        if system.is_count(measure):
+            return self.counted(measure, system.counts(measure))
+        share, occupancy = arithmetic.array(map(arithmetic.value, system.shares(measure))), self.cycle.occupancy
         part = occupancy.where(arithmetic.nonzero(share)[system.condition_of[occupancy.column]])
         weighted = part.value * share[system.condition_of[part.column]]
         return Sparse(part.row, part.column, weighted).row_sums(len(system), arithmetic)

@@ -13,7 +13,7 @@ from rpgt.arithmetic.arrays import Arrays
 from rpgt.arithmetic.floats import Floats, to_float
 from rpgt.arithmetic.sparse import Sparse
 from rpgt.errors import ModelError, listing
-from rpgt.kernel.block import Block, Integrals
+from rpgt.kernel.block import ACCURATE, Block, Integrals
 from rpgt.kernel.propagator import Propagator
 from rpgt.kernel.quadrature import TINY, Race
 from rpgt.kernel.uniformization import series
@@ -21,7 +21,6 @@ from rpgt.model.distributions import Distribution, rescaled, standardised
 from rpgt.model.laws import Law
 from rpgt.model.reach import components, grouped
 
-ACCURATE = 1e-10
 _USABLE = 1e-4
 _MOST_TERMS = 65_536
 

@@ -14,11 +14,7 @@ from rpgt.arithmetic.rational import Ratio
 from rpgt.arithmetic.sparse import Sparse
 from rpgt.kernel.chain import Chain, Kernel, Route
 from rpgt.kernel.layout import Layout
-
-
-def tag(state: Any) -> str:
-    """A state's name as it stands in a subscript."""
-    return "".join(str(state).split()).replace("_", "-")
+from rpgt.notation.symbols import subscripted, tag
 
 
 class ProbabilityKernel(Kernel):
@@ -52,10 +48,9 @@ class ProbabilityKernel(Kernel):
 
     def _route_symbol(self, letter: str, route: Route, what: str) -> Ratio:
         states = self.system.states
-        name = f"{letter}_{self._name(route.start)}_{self._name(route.target)}"
+        name = subscripted(letter, states[route.start], states[route.target], via=[states[k] for k in route.via])
         meaning = f"{what} from {states[route.start]} ends in {states[route.target]}"
         if route.via:
-            name += f"^({','.join(map(self._name, route.via))})"
             meaning += f", out of state {states[route.last]}"
         return self._symbol(name, meaning)
 

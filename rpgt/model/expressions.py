@@ -85,6 +85,9 @@ class Expression:
             return other if self == ONE else self
         return Expression(("product", ((1, self.tree), (1, other.tree))), f"({self})*({other})")
 
+    def complement(self) -> Expression:
+        return Expression(("sum", ((1, ONE.tree), (-1, self.tree))), f"1 - ({self})")
+
     def substitute(self, parts: Mapping[str, Expression]) -> Expression:
         """This expression with names replaced, all at once."""
         if self.tree[0] == "name":

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from rpgt.errors import ModelError, brief, choose, suggest
-from rpgt.model.expressions import ONE, Expression
+from rpgt.model.expressions import ONE, ZERO, Expression
 from rpgt.model.laws import Law
 from rpgt.model.values import Values
 
@@ -115,15 +115,33 @@ class System:
         tagged: list[Move | Condition] = [*self.moves, *self.conditions]
         return tuple(dict.fromkeys(name for item in tagged for name in item.visit))
 
-    def visits(self, name: str) -> np.ndarray:
-        """How often taking each edge counts as a visit `name`: once for the edge's tag, once for its target's."""
+    @staticmethod
+    def is_count(measure: str) -> bool:
+        """Whether a long-run measure counts edges taken; the others weigh the time in each state."""
+        return measure.startswith("visits.") or measure == "failure_frequency"
+
+    def counts(self, measure: str) -> np.ndarray:
+        """What taking each edge adds to a measure. A visit counts once for the edge's tag, once for its target's."""
+        if measure == "failure_frequency":
+            return (self.failed[self.target] & ~self.failed[self.source]).astype(int)
+        name = measure.removeprefix("visits.")
         entered = self.states_where([name in condition.visit for condition in self.conditions])
         return self.edges_where([name in move.visit for move in self.moves]).astype(int) + entered[self.target]
 
+    def shares(self, measure: str) -> list[Expression]:
+        """What a unit of time in each condition adds to a measure, or to "failed"."""
+        if measure == "availability":
+            return [condition.capacity for condition in self.conditions]
+        if measure == "unavailability":
+            return [condition.capacity.complement() for condition in self.conditions]
+        if measure == "failed":
+            return [ONE if condition.status == "failed" else ZERO for condition in self.conditions]
+        return [ONE if measure.removeprefix("busy.") in condition.busy else ZERO for condition in self.conditions]
+
     @cached_property
-    def failures(self) -> np.ndarray:
-        """A mask of the edges on which the system fails."""
-        return self.failed[self.target] & ~self.failed[self.source]
+    def long_run_measures(self) -> list[str]:
+        """The measures that add up stay by stay."""
+        return [name for name in self.measures if name not in ("mtsf", "mean_down_time", "profit")]
 
     @cached_property
     def measures(self) -> tuple[str, ...]:

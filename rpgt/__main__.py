@@ -1,0 +1,3 @@
+from rpgt.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Models in files: TOML and Python in, TOML and PRISM out."""
