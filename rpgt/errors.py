@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import difflib
+import math
+import numbers
 import os
 import warnings
 from collections.abc import Iterable, Iterator
@@ -100,6 +102,12 @@ def choose(what: str, word: object, choices: Iterable[str]) -> str:
         if isinstance(word, str) and word.strip().lower() == choice.lower():
             return choice
     raise ModelError(f"unknown {what} {brief(word)}. {suggest(word, choices)}")
+
+
+def whole_number(what: str, value: object, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not least <= float(value) <= most or value % 1:
+        raise ModelError(f"{what}: {brief(value)} is not a whole number from {least:,} to {most:,}. Give one that is.")
+    return math.floor(value)
 
 
 def listing(items: Iterable[object], most: int = 14) -> str:

@@ -10,6 +10,7 @@ import sympy
 
 from rpgt.arithmetic.formulas import Formulas
 from rpgt.arithmetic.rational import Ratio
+from rpgt.arithmetic.surds import Surd
 from rpgt.arithmetic.to_sympy import to_sympy
 from rpgt.errors import ModelError
 from rpgt.kernel.stages import Resolvent
@@ -25,7 +26,7 @@ class Curves:
     def __init__(self, formulas: Formulas) -> None:
         self.formulas = formulas
         self.poles: list[Ratio] = [formulas.zero]
-        self.differences: list[Ratio] = []
+        self.surds: list[Surd] = []
 
     def pole(self, rate: Ratio) -> int:
         for number, pole in enumerate(self.poles):
@@ -38,7 +39,13 @@ class Curves:
         curve: Curve = {}
         for pole, power, coefficient in terms:
             curve[pole, power] = coefficient + curve.get((pole, power), 0)
+        curve = {key: self.reduced(coefficient) for key, coefficient in curve.items()}
         return {key: coefficient for key, coefficient in curve.items() if not coefficient.is_zero()}
+
+    def reduced(self, ratio: Ratio) -> Ratio:
+        for surd in self.surds:
+            ratio = surd.reduced(ratio)
+        return ratio
 
     def product(self, left: Curve, right: Curve) -> Curve:
         return self.collect(
@@ -98,7 +105,8 @@ class Curves:
             if len(c) == 2:
                 roots += [-c[1] / c[0]] * power
             elif len(c) == 3:
-                root = formulas.from_sympy(sympy.sqrt(to_sympy(c[1] * c[1] - 4 * c[0] * c[2])))
+                self.surds.append(Surd(formulas, c[1] * c[1] - 4 * c[0] * c[2]))
+                root = self.surds[-1].root
                 roots += [(root - c[1]) / (2 * c[0]), (-root - c[1]) / (2 * c[0])] * power
             elif len(c) > 3:
                 raise ModelError(

@@ -135,7 +135,7 @@ def _part_by_part(
         local, inner = np.searchsorted(states, starts[rows]), rates[states][:, states]
         found = series(inner, leak[states], local, race, order, _MOST_TERMS) if len(states) > 25 else None
         if (found is None or not found[1] <= ACCURATE) and len(states) <= limits.STIFF_CLOCK_STATES:
-            found = _by_squaring(Propagator(inner.toarray(), leak[states]), local, race, order)
+            found = _by_squaring(Propagator(inner, leak[states], np.eye(len(states))[local]), len(local), race, order)
         if found is None:
             return None
         error = float(np.max([error, found[1]]))
@@ -146,10 +146,6 @@ def _part_by_part(
     return [sparse.coo_matrix((data, (row, column)), (len(starts), len(leak))) for data, row, column in joined], error
 
 
-def _by_squaring(propagator: Propagator, starts: np.ndarray, race: Race, order: int) -> tuple[list[Any], float]:
-    def integrand(t: np.ndarray) -> np.ndarray:
-        pieces = np.array_split(t, 1 + len(t) * propagator.size**2 // 4_000_000)
-        return np.concatenate([propagator(piece)[:, starts, :-1].reshape(len(piece), -1) for piece in pieces])
-
-    values, error = race.integrate(integrand, propagator.rate, order)
-    return list(values.reshape(len(values), len(starts), -1)), error
+def _by_squaring(propagator: Propagator, starts: int, race: Race, order: int) -> tuple[list[Any], float]:
+    values, error = race.integrate(lambda t: propagator(t)[:, :, :-1].reshape(len(t), -1), propagator.rate, order)
+    return list(values.reshape(len(values), starts, -1)), error

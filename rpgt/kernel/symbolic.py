@@ -71,7 +71,7 @@ class _Race:
     """Integrals of curves against clocks that start together."""
 
     def __init__(self, clocks: dict[str, Law | None], curves: Curves) -> None:
-        self.clocks, self.poles, self.formulas = clocks, curves.poles, curves.formulas
+        self.clocks, self.curves, self.poles, self.formulas = clocks, curves, curves.poles, curves.formulas
         self.forms = {name: law_forms(law, self.formulas) for name, law in clocks.items()}
         self.notes: list[str] = []
         self.ring, self.time = cache(self._ring), cache(self._time)
@@ -88,10 +88,10 @@ class _Race:
             )
 
     def at_ring(self, clock: str, curve: Curve) -> Ratio:
-        return self.formulas.total(c * self.ring(clock, pole, m) for (pole, m), c in curve.items())
+        return self.curves.reduced(self.formulas.total(c * self.ring(clock, pole, m) for (pole, m), c in curve.items()))
 
     def over_time(self, curve: Curve) -> Ratio:
-        return self.formulas.total(c * self.time(pole, m) for (pole, m), c in curve.items())
+        return self.curves.reduced(self.formulas.total(c * self.time(pole, m) for (pole, m), c in curve.items()))
 
     def _time(self, pole: int, m: int) -> Ratio:
         """∫ tᵐ·exp(-ρt)/m! · P(no ring by t) dt, integrated by parts."""
@@ -105,9 +105,16 @@ class _Race:
         last = max(reversed(self.clocks), key=lambda name: name not in self.fixed)
         if pole == m == 0 and clock == last:
             return 1 - self.formulas.total(self.ring(other, 0, 0) for other in self.clocks if other != last)
-        rate = to_sympy(self.poles[pole])
-        value = self._alone(clock, rate, m) if len(self.clocks) == 1 else self._racing(clock, rate, m)
-        return self.formulas.from_sympy(value) / math.factorial(m)
+        integral = self._alone if len(self.clocks) == 1 else self._racing
+        for surd in self.curves.surds:
+            u, v = surd.split(self.poles[pole])
+            if not v.is_zero():
+                # Poles u ± v·r come in pairs. In the pair's even and odd parts, r cancels from all the rest.
+                step = to_sympy((-v if to_sympy(v).could_extract_minus_sign() else v) * surd.root)
+                plus, minus = (integral(clock, to_sympy(u) + sign * step, m) for sign in (1, -1))
+                even, odd = map(self.formulas.field.variable, (plus + minus, (plus - minus) / step))
+                return (even + odd * v * surd.root) / (2 * math.factorial(m))
+        return self.formulas.from_sympy(integral(clock, to_sympy(self.poles[pole]), m)) / math.factorial(m)
 
     def _alone(self, clock: str, rate: Any, m: int) -> Any:
         forms, law = self.forms[clock], self.clocks[clock]

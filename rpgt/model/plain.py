@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sized
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from rpgt.model.expressions import Algebra, Expression
+from rpgt.errors import ModelError, brief
+from rpgt.model.expressions import Algebra
+from rpgt.model.parser import parse
+from rpgt.model.system import System
+from rpgt.model.values import Values
 
 
 class FloatAlgebra(Algebra):
@@ -29,7 +34,32 @@ class FloatAlgebra(Algebra):
         return getattr(np, function)(argument)
 
 
-def evaluate_floats(expression: Expression, lookup: Callable[[str], Any]) -> Any:
-    """The value, which is infinite or NaN where the arithmetic makes it so."""
+def float_profit(system: System, measure: Callable[[str], Any], parameter: Callable[[str], Any] | None = None) -> Any:
+    """The profit, which is infinite or NaN where the measures make it so."""
+    assert system.profit is not None
+    parameter = parameter or system.values.known.__getitem__
     with np.errstate(all="ignore"):
-        return FloatAlgebra(lookup).evaluate(expression.tree)
+        algebra = FloatAlgebra(lambda name: measure(name) if name in system.measures else parameter(name))
+        return algebra.evaluate(system.profit.tree)
+
+
+def number_list(given: Any, most: int) -> np.ndarray:
+    """One number or several, each perhaps as text, as an array of finite floats."""
+    items = given if isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1) else [given]
+    numeric = isinstance(items, np.ndarray) and items.dtype.kind in "fiu"
+    if not numeric and (not isinstance(items, Sized) or len(items) <= most):
+        items = [item if isinstance(item, float) else constant(item) for item in islice(items, most + 1)]
+    if not 0 < len(items) <= most or np.ndim(items) != 1:  # type: ignore[arg-type]
+        raise ModelError(f"give a flat list of 1 to {most:,} numbers.")
+    array = np.array(items, dtype=float)
+    if not np.isfinite(array).all():
+        raise ModelError(f"{array[~np.isfinite(array)][0]} is not a finite number. Give a finite one.")
+    return array
+
+
+def constant(given: Any) -> float:
+    """A number, perhaps as text such as "1/3"."""
+    expression = parse(given)
+    if expression.names or abs(value := Values({})(expression)) > 1e308:
+        raise ModelError(f"{brief(given)} is not a number, or is too large. Give a number.")
+    return float(value)

@@ -159,6 +159,15 @@ class System:
             raise ModelError('the model has no profit. Give it one, such as profit = "1000*availability - 50".')
         return choose("measure", name, self.measures)
 
+    def require_laws(self, work: str) -> None:
+        """Refuse work that needs the laws of the times, where the model gives only their means."""
+        bare = np.flatnonzero(self.edges_where([move.bare for move in self.moves]))
+        if len(bare):
+            raise ModelError(
+                f"{self.edge_name(bare[0])}: it has only a probability and a mean sojourn time, and {work} needs the "
+                "law of that time. Give the transitions rates or clocks, or use solve."
+            )
+
     def index(self, state: Hashable) -> int:
         """A state's number. Text such as "3", from a command line, finds the state that prints that way."""
         if state in self.states:

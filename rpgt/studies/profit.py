@@ -10,7 +10,7 @@ from typing import Any
 from rpgt.arithmetic.base import Number
 from rpgt.arithmetic.floats import Floats, in_range, to_float, to_fraction
 from rpgt.errors import ModelError, located
-from rpgt.model.plain import evaluate_floats
+from rpgt.model.plain import float_profit
 from rpgt.model.system import System
 from rpgt.model.values import Values
 from rpgt.studies.analysis import INFINITE, Analysis
@@ -18,13 +18,6 @@ from rpgt.studies.analysis import INFINITE, Analysis
 
 def used_measures(system: System) -> list[str]:
     return [name for name in (system.profit.names if system.profit else ()) if name in system.measures]
-
-
-def float_profit(system: System, measure: Callable[[str], Any]) -> Any:
-    """In doubles, or arrays of them, where a measure may be infinite."""
-    assert system.profit is not None
-    known = system.values.known
-    return evaluate_floats(system.profit, lambda name: measure(name) if name in system.measures else float(known[name]))
 
 
 def numeric_measure(analysis: Analysis, name: str) -> Number:

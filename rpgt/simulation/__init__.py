@@ -1,0 +1,1 @@
+"""Event simulation of the model itself. It shares nothing with the kernel or the exact methods."""
