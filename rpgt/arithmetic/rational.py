@@ -33,7 +33,7 @@ class Field:
     def __init__(self) -> None:
         self.variables: dict[Hashable, int] = {}
         self.context = fmpq_mpoly_ctx.get(("x", 1), "lex")
-        self.work = 0
+        self.budget = limits.FORMULA_WORK
         self._factors: list[Polynomial] = []
         self._by_size: dict[tuple[int, int], list[int]] = {}
 
@@ -65,8 +65,8 @@ class Field:
         return alike[-1]
 
     def spend(self, work: int) -> None:
-        self.work += work
-        if self.work > limits.FORMULA_WORK:
+        self.budget -= work
+        if self.budget < 0:
             raise too_large("its terms multiply too fast")
 
     def times(self, left: Polynomial, right: Polynomial) -> Polynomial:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rpgt.arithmetic.base import Arithmetic
+from rpgt.arithmetic.base import Arithmetic, Number
 from rpgt.arithmetic.sparse import Sparse
 from rpgt.errors import ModelError
 from rpgt.kernel.stays import Dynamics, Stays
@@ -137,13 +137,13 @@ class Kernel:
         parts = [taken.where(counts[taken.column] >= least) for least in (1, 2)]
         return Sparse.joined(parts).row_sums(len(self.system), self.arithmetic)
 
-    def _by_route(self, stays: Stays) -> dict[Route, object]:
+    def _by_route(self, stays: Stays) -> dict[Route, Number]:
         system = self.system
         inner = self.carries & (system.source != system.target)
         source, target = system.source[inner], system.target[inner]
         ahead: dict[int, np.ndarray] = {}
         behind: dict[int, np.ndarray] = {}
-        routes: dict[Route, object] = {}
+        routes: dict[Route, Number] = {}
         for start, edge, value in stays.taken.where(~self.carries[stays.taken.column]).summed().entries(self.arithmetic):
             last, via = int(system.source[edge]), ()
             if start in self.dynamics.layout.ageing:
@@ -157,19 +157,30 @@ class Kernel:
         return dict(sorted(routes.items(), key=lambda item: (item[0].start, len(item[0].via), item[0].target)))
 
     @cached_property
-    def routes(self) -> dict[Route, object]:
+    def routes(self) -> dict[Route, Number]:
         """The chance of each route: p_ij, or p_ij^(k) through k."""
         return self._by_route(self.stays)
 
     @cached_property
-    def route_times(self) -> dict[Route, object]:
+    def route_times(self) -> dict[Route, Number]:
         """m_ij = ∫ t dQ_ij(t) for each route."""
         return self._by_route(self.dynamics.stays(self.stays.starts, self.carries, order=1))
 
     @cached_property
+    def _first_steps(self) -> Stays:
+        """The stays, cut short where they first leave their state."""
+        loops = self.carries & (self.system.source == self.system.target)
+        return self.stays if (loops == self.carries).all() else self.dynamics.stays(self.stays.starts, loops)
+
+    @cached_property
     def sojourns(self) -> np.ndarray:
         """μ_i: the mean time in each regenerative state before the system first leaves it or regenerates."""
-        loops = self.carries & (self.system.source == self.system.target)
-        if (loops == self.carries).all():
-            return self.cycle.time
-        return self.dynamics.stays(self.stays.starts, loops).time.row_sums(len(self.system), self.arithmetic)
+        return self._first_steps.time.row_sums(len(self.system), self.arithmetic)
+
+    @cached_property
+    def steps(self) -> dict[tuple[int, int], Number]:
+        """The chance of each first step from a regenerative state to a non-regenerative entry: the papers' p_12."""
+        system, taken = self.system, self._first_steps.taken
+        taken = taken.where((self.carries & (system.source != system.target))[taken.column])
+        steps = Sparse(taken.row, system.target[taken.column], taken.value).summed()
+        return {(start, target): chance for start, target, chance in steps.entries(self.arithmetic)}

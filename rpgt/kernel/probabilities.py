@@ -8,9 +8,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import sympy
 
 from rpgt.arithmetic.formulas import Formulas
 from rpgt.arithmetic.rational import Ratio
+from rpgt.arithmetic.shares import shortened
 from rpgt.arithmetic.sparse import Sparse
 from rpgt.kernel.chain import Chain, Kernel, Route
 from rpgt.kernel.layout import Layout
@@ -28,6 +30,7 @@ class ProbabilityKernel(Kernel):
         #: What each symbol means.
         self.symbols: dict[str, str] = {}
         in_use = [self.system.profit, *(condition.capacity for condition in self.system.conditions)]
+        self._rows: list[list[Any]] = []
         self._taken = {name for item in [*in_use, *self.system.parameters.values()] if item for name in item.names}
         self._routes_from: dict[int, list[Route]] = defaultdict(list)
         for route in shape.routes:
@@ -38,33 +41,44 @@ class ProbabilityKernel(Kernel):
         return self.dynamics.layout
 
     def _symbol(self, name: str, meaning: str) -> Ratio:
+        return self.arithmetic.symbol(self._declared(name, meaning))
+
+    def _declared(self, name: str, meaning: str) -> str:
         while name in self._taken or self.symbols.get(name, meaning) != meaning:
             name += "'"
         self.symbols[name] = meaning
-        return self.arithmetic.symbol(name)
+        return name
+
+    def _shares(self, names: list[str]) -> list[Ratio]:
+        """Probabilities that add up to 1."""
+        self._rows += [list(map(sympy.Symbol, names))] * (len(names) > 1)
+        others = list(map(self.arithmetic.symbol, names[:-1]))
+        return [*others, 1 - self.arithmetic.total(others)]
+
+    def readable(self, formula: Any) -> Any:
+        """A finished formula, with each state's last p_ij brought back where that is shorter."""
+        return shortened(formula, self._rows)
 
     def _name(self, state: int) -> str:
         return tag(self.system.states[state])
 
-    def _route_symbol(self, letter: str, route: Route, what: str) -> Ratio:
+    def route_name(self, route: Route, letter: str = "p") -> str:
         states = self.system.states
         name = subscripted(letter, states[route.start], states[route.target], via=[states[k] for k in route.via])
+        what = "the chance that a stay" if letter == "p" else "∫ t dQ(t) where a stay"
         meaning = f"{what} from {states[route.start]} ends in {states[route.target]}"
         if route.via:
             meaning += f", out of state {states[route.last]}"
-        return self._symbol(name, meaning)
+        return self._declared(name, meaning)
 
     @cached_property
     def routes(self) -> dict[Route, Any]:
-        chances = {}
-        for *others, last in self._routes_from.values():
-            chances |= {route: self._route_symbol("p", route, "the chance that a stay") for route in others}
-            chances[last] = 1 - self.arithmetic.total(chances[route] for route in others)
-        return chances
+        rows = (zip(row, self._shares(list(map(self.route_name, row))), strict=True) for row in self._routes_from.values())
+        return {route: chance for row in rows for route, chance in row}
 
     @cached_property
     def route_times(self) -> dict[Route, Any]:
-        return {route: self._route_symbol("m", route, "∫ t dQ(t) where a stay") for route in self.routes}
+        return {route: self.arithmetic.symbol(self.route_name(route, "m")) for route in self.routes}
 
     @cached_property
     def _occupancy(self) -> dict[tuple[int, int], Ratio]:
@@ -137,16 +151,9 @@ class ProbabilityKernel(Kernel):
                 continue
             # The stay can fail and recover before it ends, so the failure-free part has symbols of its own.
             state, name = system.states[start], self._name(start)
-            *others, last = row
-            chances = [
-                self._symbol(
-                    f"p_{name}_{self._name(j)}^(up)",
-                    f"the chance that a stay from {state} ends in {system.states[j]} with no failure",
-                )
-                for j in others
-            ]
-            p += [(start, j, chance) for j, chance in zip(others, chances, strict=True)]
-            p.append((start, last, 1 - self.arithmetic.total(chances)))
+            ends = [(self._name(j), f"in {system.states[j]} with no failure") if j < len(system) else ("F", "in failure") for j in row]
+            names = [self._declared(f"p_{name}_{j}^(up)", f"the chance that a stay from {state} ends {how}") for j, how in ends]
+            p += [(start, j, chance) for j, chance in zip(row, self._shares(names), strict=True)]
             meaning = f"the mean time from entering {state} to the next regeneration or failure"
             occupancy[start, start] = self._symbol(f"mu_{name}^(up)", meaning)
         return self._chain_of(p, occupancy)

@@ -25,6 +25,8 @@ class Table:
     rows: Sequence[Sequence[Inline]]
     caption: Inline = ""
     digits: int = 10
+    #: Without rules, it is a titled list of terms and what goes with each.
+    ruled: bool = True
 
     def numeric(self) -> list[bool]:
         """Which columns hold numbers, and so are set flush right."""
@@ -38,6 +40,8 @@ class Equation:
 
     left: Inline
     right: Sequence[Inline]
+    #: Whether its first side only carries on the sum in the display before.
+    continued: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,13 @@ Block = Heading | Table | Equation | Picture | Inline
 def pieces(inline: Inline, digits: int = 10, typeset: bool = True) -> list[str | Math]:
     """An inline as plain text and mathematics. Without `typeset`, the LaTeX of a long formula is not worked out."""
     if isinstance(inline, tuple):
-        return [piece for part in inline for piece in pieces(part, digits, typeset)]
+        merged: list[str | Math] = []
+        for piece in (piece for part in inline for piece in pieces(part, digits, typeset)):
+            if merged and isinstance(piece, Math) and isinstance(last := merged[-1], Math):
+                merged[-1] = Math(last.text + piece.text, last.latex + piece.latex)
+            else:
+                merged.append(piece)
+        return merged
     if isinstance(inline, float | Decimal):
         written = number(inline, digits)
         return [written if written.latex != written.text else written.text]

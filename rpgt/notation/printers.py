@@ -16,13 +16,16 @@ _STAR = "\ue000"  # holds the place of a transform's star while products are rew
 _SORT_UP_TO = 500
 
 
+def terms(expr: Any) -> list[Any]:
+    """The terms of a sum, in the order of handwriting: 1 - p·q, not -p·q + 1."""
+    found = expr.as_ordered_terms() if len(expr.args) <= _SORT_UP_TO else sympy.Add.make_args(expr)
+    negative = {term for term in found if term.as_coeff_Mul()[0].is_negative}
+    return sorted(found, key=lambda term: (term in negative, bool(negative) and not term.is_Number))
+
+
 class _Notation:
     def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
-        """As by hand: 1 - p·q, not -p·q + 1."""
-        terms = expr.as_ordered_terms() if len(expr.args) <= _SORT_UP_TO else list(expr.args)
-        negative = [term.as_coeff_Mul()[0].is_negative for term in terms]
-        ranks = [(minus, any(negative) and not term.is_Number) for minus, term in zip(negative, terms, strict=True)]
-        return [terms[position] for position in sorted(range(len(terms)), key=ranks.__getitem__)]
+        return terms(expr)
 
     def applied(self, function: Any, order: int, argument: Any) -> str:
         raise NotImplementedError

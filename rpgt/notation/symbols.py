@@ -102,6 +102,12 @@ def setting(values: dict[str, Any], digits: int = 10) -> Math:
     )
 
 
+def title(measure: str) -> str:
+    family, _, who = measure.partition(".")
+    names = {"mtsf": "Mean time to system failure", "busy": "Busy period of", "visits": "Expected visits of"}
+    return f"{names.get(family, family.replace('_', ' ').capitalize())} {who}".strip()
+
+
 def encodable(text: str, encoding: str | None) -> str:
     """Text that a console with this encoding can print. One that lacks Greek gets lambda1 for λ₁."""
     try:

@@ -14,6 +14,7 @@ from collections.abc import Iterable
 from rpgt.notation.document import Block, Equation, Heading, Inline, Picture, Table, pieces
 from rpgt.notation.symbols import Math, encodable, word
 
+LINE_BREAK = r" \\ &\quad "
 _WIDTH = 100
 _IN_LATEX = {char: "\\" + char for char in "_&%$#{}"} | {
     **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"},
@@ -35,7 +36,10 @@ def as_text(blocks: Iterable[Block]) -> str:
 
     parts = []
     for block in blocks:
-        if isinstance(block, Table):
+        if isinstance(block, Table) and not block.ruled:
+            terms = (_wrapped(fitted(text), f"   {fitted(term):10}") for term, text in block.rows)
+            parts.append("\n".join([fitted(block.header[0]), *terms]))
+        elif isinstance(block, Table):
             rows = [[fitted(cell, block.digits) for cell in row] for row in [block.header, *block.rows]]
             widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
             rows.insert(1, [fitted("─") * min(width, _WIDTH) for width in widths])
@@ -46,8 +50,13 @@ def as_text(blocks: Iterable[Block]) -> str:
             parts.append(" = ".join(map(fitted, [block.left, *block.right])))
         else:
             text = fitted(block.text if isinstance(block, Heading) else block)
-            parts.append(textwrap.fill(text, _WIDTH, break_long_words=False, break_on_hyphens=False))
+            parts.append(_wrapped(text))
     return "\n\n".join(filter(None, parts))
+
+
+def _wrapped(text: str, lead: str = "") -> str:
+    indents = {"initial_indent": lead, "subsequent_indent": " " * len(lead)}
+    return textwrap.fill(text, _WIDTH, break_long_words=False, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
 
 
 def _width(text: str) -> int:
@@ -127,11 +136,12 @@ def _markdown_table(table: Table) -> str:
 
 
 def equation_latex(equation: Equation) -> str:
-    """One line for each side after the first. A side may break itself further with `\\\\ &`."""
+    """One line for each side. A side may break itself further, with LINE_BREAK."""
     left, sides = math_latex(equation.left), [math_latex(side) for side in equation.right]
-    if len(sides) == 1 and r"\\ &" not in sides[0]:
+    if len(sides) == 1 and LINE_BREAK not in sides[0] and not equation.continued:
         return f"{left} = {sides[0]}"
-    return rf"\begin{{aligned}} {left} &= " + r" \\ &= ".join(sides) + r" \end{aligned}"
+    opening = r"&\quad " if equation.continued else f"{left} &= "
+    return r"\begin{aligned} " + opening + r" \\ &= ".join(sides) + r" \end{aligned}"
 
 
 def table_latex(table: Table) -> str:

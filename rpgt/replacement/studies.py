@@ -130,4 +130,5 @@ def formula(policy: Any, n: int | None = None, *, values: Overrides = None, cloc
     """C(N) as a SymPy expression, for a general N or for N = n."""
     from rpgt.replacement.symbolic import cost_formula
 
-    return cost_formula(read_policy(policy, values, clocks), None if n is None else whole_number("N", n, 1, 10**18))
+    cost, length = cost_formula(read_policy(policy, values, clocks), None if n is None else whole_number("N", n, 1, 10**18))
+    return cost / length

@@ -12,7 +12,8 @@ from rpgt.kernel.transforms import general_moment, law_forms
 from rpgt.replacement.policy import AMOUNTS, Plan, Process
 
 
-def cost_formula(plan: Plan, n: int | None) -> Any:
+def cost_formula(plan: Plan, n: int | None) -> tuple[Any, Any]:
+    """The mean cost of a cycle, and its mean length."""
     formulas = Formulas({name: value for name, value in plan.parameters.items() if value.names or name in plan.fixed})
 
     def value(expression: Any) -> Any:
@@ -39,4 +40,4 @@ def cost_formula(plan: Plan, n: int | None) -> Any:
     elif plan.standby and n != 1:
         # r is the standby's failure rate, and G_bar the survival function of the total repair time.
         repairs = sympy.Integral(sympy.Function("r")(s) * sympy.Function("G_bar")(s), (s, 0, sympy.oo))
-    return (fixed + per_repair * repair + minimal * repairs - reward * work) / (work + repair + pause)
+    return fixed + per_repair * repair + minimal * repairs - reward * work, work + repair + pause

@@ -92,8 +92,7 @@ def _identical(system: System, base: Hashable | None) -> tuple[dict[str, bool], 
     if len(system) <= limits.COMPARE_STATES:
         for terms in ("parameters", "probabilities"):
             try:
-                kernel = symbolic_kernel(system, terms)[0]
-                kernel.arithmetic.field.work = limits.FORMULA_WORK - limits.COMPARE_WORK  # type: ignore[attr-defined]
+                kernel = symbolic_kernel(system, terms, limits.QUICK_FORMULA_WORK)[0]
                 both = Analysis(kernel, "rpgt", base), Analysis(kernel, "regenerative")
                 found = {}
                 for name in system.measures:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
+from functools import partial
 from typing import Any
 
 import sympy
@@ -34,12 +35,17 @@ def as_sympy(value: Number) -> Any:
     return value if isinstance(value, sympy.Basic) else to_sympy(value)
 
 
-def symbolic_kernel(system: System, terms: str) -> tuple[Kernel, list[str]]:
+def readable(kernel: Kernel, value: Number) -> Any:
+    return kernel.readable(as_sympy(value)) if isinstance(kernel, ProbabilityKernel) else as_sympy(value)
+
+
+def symbolic_kernel(system: System, terms: str, work: int = limits.FORMULA_WORK) -> tuple[Kernel, list[str]]:
     """The kernel in formulas, and notes on them."""
     terms = choose("terms", terms, TERMS)
     if len(system) > limits.FORMULA_STATES:
         raise too_large(f"the model has {len(system):,} states, and the limit is {limits.FORMULA_STATES}")
     formulas, notes = formulas_for(system)
+    formulas.field.budget = work
     declared = {*system.parameters, *(name for key in system.fixed for name in system.parameters[key].names)}
     if system.parameters and (undeclared := [name for name in system.names if name not in declared]):
         notes.append(f"These names are not among the model's parameters, and stay symbols: {listing(undeclared)}.")
@@ -73,7 +79,7 @@ class Derivation(Measures[Any]):
     """Measure -> SymPy expression. Each is worked out when it is first asked for."""
 
     def __init__(self, analysis: Analysis, notes: list[str]) -> None:
-        super().__init__(analysis, as_sympy, notes)
+        super().__init__(analysis, partial(readable, analysis.kernel), notes)
         self._values = dict.fromkeys(self._system.measures)
         self._formulas: dict[str, Any] = {}
 
@@ -81,7 +87,7 @@ class Derivation(Measures[Any]):
         super().__getitem__(measure)
         if measure not in self._formulas:
             with precise():
-                self._formulas[measure] = as_sympy(symbolic_measure(self._analysis, measure))
+                self._formulas[measure] = self._convert(symbolic_measure(self._analysis, measure))
         return self._formulas[measure]
 
     @property

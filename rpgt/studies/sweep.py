@@ -5,11 +5,13 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from rpgt import limits
+from rpgt.arithmetic.floats import precise, to_float
 from rpgt.errors import ModelError, located
 from rpgt.model.plain import number_list
 from rpgt.model.system import System
@@ -52,6 +54,29 @@ class Sweep(Result[str, np.ndarray]):
 
     def _data(self) -> dict[str, Any]:
         return {"parameters": self.axes, "measures": self}
+
+    def cut_offs(self) -> list[dict[str, float]]:
+        """The points at which the profit changes sign along the first parameter, each solved for exactly."""
+        from scipy.optimize import brentq
+
+        (name, axis), *others = self.axes.items()
+        order, evaluator, found = np.argsort(axis), Evaluator(self._system, ["profit"]), []
+
+        def profit(value: float, rest: dict[str, float]) -> float:
+            with precise():
+                return to_float(evaluator.exactly({name: value} | rest)["profit"])
+
+        gains = self["profit"][order] > 0
+        for step, *position in np.argwhere(gains[:-1] != gains[1:]).tolist():
+            rest = {other: float(values[k]) for (other, values), k in zip(others, position, strict=True)}
+            low, high = axis[order[step : step + 2]].tolist()
+            ends = profit(low, rest), profit(high, rest)
+            if ends[0] * ends[1] > 0:  # the profit is 0, to rounding, at a point of the grid
+                found.append({name: low if abs(ends[0]) < abs(ends[1]) else high} | rest)
+            else:
+                with suppress(ModelError):  # a whole-number parameter has nothing between its values
+                    found.append({name: brentq(profit, low, high, (rest,), xtol=1e-300, rtol=1e-12, disp=False)} | rest)
+        return found
 
     def to_csv(self) -> str:
         """A row for each point, with every digit."""

@@ -1,0 +1,62 @@
+"""The `rpgt` command. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+import rpgt
+from rpgt.cli import analysis, decisions, files
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for _command in (*analysis.COMMANDS, *decisions.COMMANDS, *files.COMMANDS):
+    app.command()(_command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"rpgt {rpgt.__version__}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def _top(version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False) -> None:
+    """Reliability of repairable systems, by RPGT and the regenerative point technique.
+
+    MODEL is a .toml file, a .py file (which is run) or a bundled model's name. Try: rpgt solve cold_standby
+    """
+
+
+def _say(kind: str, message: Any) -> None:
+    from rpgt.notation.symbols import encodable
+
+    print(encodable(f"{kind}: {message}", sys.stderr.encoding), file=sys.stderr)
+
+
+def main() -> None:
+    """Exit 0 on success, 1 when compare or audit finds a difference, and 2 on bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            try:
+                app(prog_name="rpgt")
+            finally:
+                sys.stdout.flush()
+    except rpgt.ModelError as error:
+        _say("error", error)
+        sys.exit(2)
+    except MemoryError:
+        _say("error", "there is not enough memory for this. Try a smaller model, or fewer points.")
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        # The reader, such as `head`, has all that it wants. Python must not try to flush again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

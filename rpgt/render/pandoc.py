@@ -1,0 +1,71 @@
+"""From the report's Markdown to LaTeX, HTML or Word."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from rpgt.errors import ModelError
+from rpgt.model.names import SPELT, SUBSCRIPTS, SUPERSCRIPTS
+
+# No raw HTML or TeX: users' text cannot become markup.
+_READER = "markdown_strict-raw_html+tex_math_dollars+pipe_tables+all_symbols_escapable+implicit_figures+link_attributes"
+_STYLE = """<style>
+body { max-width: 52em; margin: 2em auto; padding: 0 1em; font: 17px/1.45 Georgia, "Times New Roman", serif; color: #111 }
+h1 { font-size: 1.7em } h2 { margin-top: 1.8em } figure { margin: 1.5em 0; text-align: center } img { max-width: 100% }
+table { border-collapse: collapse; margin: 1em 0; border-block: 1.5px solid #111 }
+th { border-bottom: 1px solid #111 } th, td { padding: 0.25em 0.7em }
+math[display="block"] { margin: 0.7em 0; overflow-x: auto; overflow-y: hidden; padding-block: 2px }
+mtd { padding: 0.2em 0.1em } mtd:nth-child(2) { text-align: -webkit-left; text-align: -moz-left }
+</style>"""
+_PREAMBLE = r"""\renewcommand{\arraystretch}{1.35}
+\setlength{\lineskiplimit}{3pt}\setlength{\lineskip}{4pt}
+\usepackage{float}\floatplacement{figure}{H}
+\AtBeginDocument{\setlength{\abovedisplayskip}{4pt}\setlength{\belowdisplayskip}{4pt}}"""
+_IN_MATH = {"−": "-", "→": r"\to", "′": "'", "∞": r"\infty", "≤": r"\le", "≥": r"\ge", "∫": r"\int", "ο": "o"}
+
+
+def require_pandoc() -> Any:
+    try:
+        import pypandoc
+
+        pypandoc.get_pandoc_version()
+    except (ImportError, OSError):
+        raise ModelError(
+            "LaTeX, HTML and Word reports need pandoc, which comes with the `report` extra. In the project's folder, "
+            'run: python -m pip install ".[report]". A Markdown report (.md) needs no extra.'
+        ) from None
+    return pypandoc
+
+
+def convert(markdown: str, kind: str, folder: Path) -> bytes:
+    """`folder` holds the pictures, and is scratch space."""
+    header, out = folder / "header", folder / f"out.{kind}"
+    header.write_text(_PREAMBLE if kind == "tex" else _STYLE, encoding="utf-8")
+    options = {
+        "tex": ["--variable=geometry:a4paper,margin=2.2cm", "--variable=classoption:fleqn", f"--include-in-header={header}"],
+        "html": ["--mathml", "--embed-resources", "--variable=document-css=", f"--include-in-header={header}"],
+        "docx": [],
+    }[kind]
+    options += ["--standalone", "--shift-heading-level-by=-1", f"--resource-path={folder}", "--metadata=lang:en", "--quiet"]
+    writer = "latex" if kind == "tex" else kind
+    try:
+        require_pandoc().convert_text(markdown, writer, _READER, options, outputfile=str(out), verify_format=False)
+    except RuntimeError as error:
+        raise ModelError(f"pandoc could not write the report ({error}). Write it as Markdown (.md).") from None
+    if kind == "tex":
+        return re.sub(r"[^\x00-\x7f]", _for_pdflatex, out.read_text(encoding="utf-8")).encode()
+    return out.read_bytes()
+
+
+def _for_pdflatex(found: re.Match[str]) -> str:
+    """pdfLaTeX knows accented letters, but not Greek or subscripts."""
+    char = found[0]
+    if char in _IN_MATH or char in SPELT:
+        return rf"\ensuremath{{{_IN_MATH.get(char) or chr(92) + SPELT[char]}}}"
+    if char in SUBSCRIPTS + SUPERSCRIPTS + "⁽⁾":
+        level = "_" if char in SUBSCRIPTS else "^"
+        return rf"\ensuremath{{{{}}{level}{{{unicodedata.normalize('NFKC', char).replace('−', '-')}}}}}"
+    return char

@@ -1,0 +1,1 @@
+"""Models built from rules, for systems with too many states to list."""
