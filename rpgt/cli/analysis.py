@@ -35,7 +35,7 @@ def solve(
     model: Model, method: Method = "rpgt", base: Base = None, loops: Loops = "exact", details: Details = False,
     sets: Sets = None, clocks: Clocks = None, as_json: Json = False,
 ) -> None:  # fmt: skip
-    """MTSF, availability, busy periods, visits and profit, as numbers."""
+    """MTSF, availability, busy periods, visits and profit."""
     with opened(model, sets, clocks) as (graph, overrides):
         _show_measures(rpgt.solve(graph, method, base, loops, **overrides), details, as_json)
 

@@ -108,8 +108,8 @@ def markdown_inline(inline: Inline, digits: int = 10) -> str:
     return "".join(parts)
 
 
-def as_markdown(blocks: Iterable[Block], attributes: bool = False) -> str:
-    """Markdown with $…$ mathematics. With `attributes`, pictures carry their width, in pandoc's syntax."""
+def as_markdown(blocks: Iterable[Block], pandoc: bool = False) -> str:
+    """Markdown with $…$ mathematics. For `pandoc`, pictures also carry their width."""
     parts = []
     for block in blocks:
         if isinstance(block, Heading):
@@ -117,9 +117,11 @@ def as_markdown(blocks: Iterable[Block], attributes: bool = False) -> str:
         elif isinstance(block, Table):
             parts += [markdown_inline(block.caption)] * bool(block.caption) + [_markdown_table(block)]
         elif isinstance(block, Equation):
-            parts.append(f"$$\n{equation_latex(block)}\n$$")
+            # In one paragraph with the text before it, a display gets no empty line above.
+            joined = [parts.pop()] if pandoc and parts and not parts[-1].startswith(("#", "|", "![")) else []
+            parts.append("\n".join([*joined, f"$$\n{equation_latex(block)}\n$$"]))
         elif isinstance(block, Picture):
-            width = f"{{width={block.width:.0%}}}" if attributes else ""
+            width = f"{{width={block.width:.0%}}}" if pandoc else ""
             parts.append(f"![{markdown_inline(block.caption)}]({block.path}){width}")
         else:
             parts.append(re.sub(r"^([0-9]*)([-+.):=])(?= )", r"\1\\\2", markdown_inline(block)))
@@ -130,16 +132,17 @@ def _markdown_table(table: Table) -> str:
     cells = [table.header, *table.rows]
     rows = [[markdown_inline(cell, table.digits) for cell in row] for row in cells]
     # Where a table must wrap, pandoc shares out the page by the lengths of these rules.
-    widths = [min(max(len(plain(row[k], table.digits)) for row in cells), 50) + 3 for k in range(len(table.header))]
+    widths = [min(max(len(plain(row[k], table.digits)) for row in cells), 45) + 5 for k in range(len(table.header))]
     rows.insert(1, ["-" * n + ":" if right else ":" + "-" * n for n, right in zip(widths, table.numeric(), strict=True)])
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def equation_latex(equation: Equation) -> str:
-    """One line for each side. A side may break itself further, with LINE_BREAK."""
+    """One line for each side, unless all are short. A side may break itself further, with LINE_BREAK."""
     left, sides = math_latex(equation.left), [math_latex(side) for side in equation.right]
-    if len(sides) == 1 and LINE_BREAK not in sides[0] and not equation.continued:
-        return f"{left} = {sides[0]}"
+    short = len(sides) == 1 or sum(len(plain(side)) for side in equation.right) < 65
+    if short and not any(LINE_BREAK in side for side in sides) and not equation.continued:
+        return " = ".join([left, *sides])
     opening = r"&\quad " if equation.continued else f"{left} &= "
     return r"\begin{aligned} " + opening + r" \\ &= ".join(sides) + r" \end{aligned}"
 

@@ -103,7 +103,8 @@ class Diagram:
             graph = self._laid_out
             # Very large diagrams get fewer dots to the inch, so that the image stays a usable size.
             graph.graph_attr.update(dpi=(220 if len(graph) < 80 else 96) if kind == "png" else 72)
-            return bytes(graph.draw(format=choose("format", kind, FORMATS[:3]), prog="nop2"))
+            picture = bytes(graph.draw(format=choose("format", kind, FORMATS[:3]), prog="nop2"))
+        return re.sub(rb"<text [^>]*baseline-shift[^>]*>", _placed_script, picture) if kind == "svg" else picture
 
     @property
     def size(self) -> tuple[float, float]:
@@ -120,6 +121,15 @@ class Diagram:
 
     def __str__(self) -> str:
         return self.source
+
+
+def _placed_script(found: re.Match[bytes]) -> bytes:
+    """Graphviz leaves an SVG subscript at full size, with a shift that browsers and Word read differently."""
+    tag = found[0].decode()
+    size, y = (float(re.findall(rf' {key}="([^"]*)"', tag)[0]) for key in ("font-size", "y"))
+    y += size * (0.2 if 'shift="sub"' in tag else -0.35)
+    tag = re.sub(r' y="[^"]*"', f' y="{y:.2f}"', tag)
+    return re.sub(r' baseline-shift="\w*"', "", re.sub(r'font-size="[^"]*"', f'font-size="{0.78 * size:.2f}"', tag)).encode()
 
 
 @contextmanager

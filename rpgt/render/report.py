@@ -145,7 +145,7 @@ def report(
         with tempfile.TemporaryDirectory() as scratch:
             for picture, data in pictures.files.items():
                 Path(scratch, picture).write_bytes(data)
-            content = convert(as_markdown(blocks, attributes=True), kind, Path(scratch))
+            content = convert(as_markdown(blocks, pandoc=True), kind, Path(scratch))
     if kind in ("md", "tex"):
         for picture, data in pictures.files.items():
             write_file(file.with_name(picture), data)

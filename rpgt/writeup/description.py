@@ -9,7 +9,7 @@ from rpgt.kernel.densities import route_densities
 from rpgt.notation.document import Block, Heading, Table
 from rpgt.notation.symbols import Math, symbol, title
 from rpgt.studies.derive import as_sympy
-from rpgt.writeup.layout import broken, visible
+from rpgt.writeup.layout import EQUALS, broken, in_columns, visible
 from rpgt.writeup.sources import Sources
 
 _NOTATION = [
@@ -60,7 +60,7 @@ def kernel(sources: Sources) -> Iterator[Block]:
     chances = {route: found.routes.get(route, zero) for route in sources.routes}
     rows = [
         ((sources.route(route, "q"), Math("(t) = ", "(t) = "), layout.cell(densities[route], 34)) if route in densities else "",
-         (sources.route(route), Math(" = ", " = "), layout.cell(as_sympy(chance), 28)))
+         (sources.route(route), EQUALS, layout.cell(as_sympy(chance), 28)))
         for route, chance in chances.items()
     ]  # fmt: skip
     yield Table(("Density", "Probability")[not densities :], [row[not densities :] for row in rows])
@@ -75,13 +75,13 @@ def kernel(sources: Sources) -> Iterator[Block]:
                 terms = broken([(name := sources.route(route), visible(name.text)) for route in own])
                 yield from layout.equation(as_sympy(total), terms) if len(own) > 6 else layout.equation(terms[0], as_sympy(total))
     times = [
-        (sources.route(route, "m"), Math(" = ", " = "), layout.cell(as_sympy(found.route_times.get(route, zero)), 62))
+        (sources.route(route, "m"), EQUALS, layout.cell(as_sympy(found.route_times.get(route, zero)), 32))
         for route in sources.routes
     ]
     leaving = {route.start for route in sources.routes}
     rows = [
         tuple(
-            (sources.sub(letter, state), Math(" = ", " = "), layout.cell(as_sympy(amounts[state]), 31) if state in leaving else float("inf"))
+            (sources.sub(letter, state), EQUALS, layout.cell(as_sympy(amounts[state]), 31) if state in leaving else float("inf"))
             for letter, amounts in (("mu", found.sojourns), ("mu'", found.cycle.time))
         )
         for state in sources.states
@@ -90,7 +90,7 @@ def kernel(sources: Sources) -> Iterator[Block]:
     yield Table(("Mean sojourn time", "Mean time to the next regeneration"), rows)
     yield from layout.definitions()
     yield "The second of those is the sum, over the next state, of the following:"
-    yield Table(("Contribution to the mean time",), [(row,) for row in times])
+    yield in_columns(times, "Contributions to the mean time", 2)
     yield from layout.definitions()
 
 

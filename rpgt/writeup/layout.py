@@ -9,13 +9,14 @@ from typing import Any
 import sympy
 
 from rpgt.notation import printers
-from rpgt.notation.document import Block, Equation, Inline
+from rpgt.notation.document import Block, Equation, Inline, Table
 from rpgt.notation.symbols import Math
 from rpgt.notation.writers import LINE_BREAK
 
 #: The width of a line, in characters of a formula's plain text.
 LINE = 72
 _MOST_TERMS, _LINES_TOGETHER = 250, 8
+EQUALS = Math(" = ", " = ")
 TOO_LONG = Math("too long to print", r"\text{too long to print}")
 
 
@@ -27,7 +28,7 @@ def width(expr: Any) -> float:
         sides = [0.0, 0.0]
         for factor in sympy.Mul.make_args(expr):
             base, power = factor.as_base_exp() if factor.is_Pow and factor.exp.is_Integer else (factor, sympy.S.One)
-            sides[bool(power < 0)] += width(base) + 2 * base.is_Add + 0.7 * (abs(power) > 1) + 0.2
+            sides[bool(power < 0)] += width(base) + 2 * base.is_Add + 0.7 * (abs(int(power)) > 1) + 0.2
         return max(sides)
     return visible(printers.text(expr))
 
@@ -57,6 +58,12 @@ def equations(left: Inline, sides: Sequence[list[Math]]) -> list[Block]:
         blocks[-1] = Equation(blocks[-1].left, [*blocks[-1].right, runs[0]], blocks[-1].continued)
         blocks += [Equation("", [run], continued=True) for run in runs[1:]]
     return list(blocks)
+
+
+def in_columns(cells: list[Inline], title: str, columns: int = 4) -> Table:
+    padded = cells + [""] * (-len(cells) % columns)
+    rows = [padded[first : first + columns] for first in range(0, len(padded), columns)]
+    return Table([title, *[""] * (columns - 1)], rows)
 
 
 class Layout:

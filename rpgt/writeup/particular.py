@@ -11,18 +11,16 @@ import sympy
 from rpgt.arithmetic.formulas import Formulas
 from rpgt.errors import ModelError
 from rpgt.model.expressions import Expression
+from rpgt.model.laws import Law
 from rpgt.model.values import Values
 from rpgt.notation import printers
-from rpgt.notation.document import Block, Heading, Table
+from rpgt.notation.document import Block, Heading, Inline, Table
 from rpgt.notation.symbols import Math, number, subscripted, symbol, title
 from rpgt.studies.compare import Comparison
 from rpgt.studies.derive import as_sympy
 from rpgt.studies.solve import Solution
-from rpgt.writeup.layout import broken, width
-from rpgt.writeup.sources import Sources
-
-_COLUMNS = 4
-EQUALS = Math(" = ", " = ")
+from rpgt.writeup.layout import EQUALS, broken, in_columns, width
+from rpgt.writeup.sources import Sources, joined
 
 
 def profit(sources: Sources) -> Iterator[Block]:
@@ -34,10 +32,15 @@ def profit(sources: Sources) -> Iterator[Block]:
         yield from sources.layout.equation(sources.measure("profit"), broken([(printers.formula(t), width(t)) for t in terms]))
 
 
-def in_columns(cells: list[Any], title: str) -> Table:
-    columns = min(_COLUMNS, len(cells))
-    padded = cells + [""] * (-len(cells) % columns)
-    return Table([title, *[""] * (columns - 1)], [padded[first : first + columns] for first in range(0, len(padded), columns)], digits=6)
+def described(law: Law | None) -> Inline:
+    """A law in words: exponential, with rate α."""
+    if law is None:
+        return "general"
+    parts: list[Inline] = [str(law).partition("(")[0].replace("_", " ")]
+    for position, (key, given) in enumerate(law.given.items()):
+        items = [printers.formula(as_sympy(Formulas({}).value(item))) for item in (given[:8] if law.listed else [given])]
+        parts += [" and " if position else ", with ", f"{key} ", joined(items, ", "), ", …" * (law.listed and len(given) > 8)]
+    return tuple(parts)
 
 
 def parameter_values(parameters: Mapping[str, Expression], values: Values) -> Iterator[Block]:
@@ -52,8 +55,8 @@ def parameter_values(parameters: Mapping[str, Expression], values: Values) -> It
 def particular(sources: Sources, numbers: tuple[Solution, Comparison] | None) -> Iterator[Block]:
     system, analysis = sources.system, sources.particular()
     yield Heading("Particular case")
-    if laws := [(symbol(name), str(law or "general")) for name, law in system.clocks.items()]:
-        yield Table(("Time", "Law"), [(name, law if len(law) < 200 else law[:200] + " …") for name, law in laws])
+    if laws := [(symbol(name), described(law)) for name, law in system.clocks.items()]:
+        yield Table(("Time", "Law"), laws)
     if analysis is not None:
         yield "In the model's parameters, the measures are:"
         with suppress(ModelError):

@@ -15,7 +15,7 @@ from rpgt.replacement.studies import Replacement
 from rpgt.replacement.symbolic import cost_formula
 from rpgt.studies.derive import as_sympy
 from rpgt.writeup.layout import Layout
-from rpgt.writeup.particular import parameter_values
+from rpgt.writeup.particular import described, parameter_values
 
 _MEANINGS = (
     *("cost of a replacement", "cost of repair, per unit time", "cost of a minimal repair of the standby"),
@@ -33,7 +33,7 @@ def policy(plan: Plan, result: Replacement) -> Iterator[Block]:
     for role, process in (("working time", plan.working), ("repair time", plan.repair)):
         mean = value(process.first_mean(plan.values)) / (k ** value(process.exponent) * value(process.ratio) ** (k - 1))
         rows.append((f"mean of the k-th {role} ({process.kind.replace('_', '-')} process, {process.law.family} law)", layout.cell(mean, 30)))
-    rows += [("life of the standby", str(plan.standby or "there is no standby"))]
+    rows += [("life of the standby", described(plan.standby) if plan.standby else "there is no standby")]
     rows += [(meaning, layout.cell(value(plan.amounts[key]), 30)) for key, meaning in zip(AMOUNTS, _MEANINGS, strict=True)]
     yield Heading("The system")
     yield (

@@ -1,0 +1,79 @@
+"""`derive` against Storm's parametric engine."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import families
+from measuring import Row, best_of, in_a_process, peak_megabytes, require_agreement
+
+import rpgt
+
+QUERIES = {"mtsf": 'T=? [F "failed"]', "availability": 'LRA=? ["up"]'}
+TIME_OUT = 300
+
+
+def storm(family: str, size: int, measure: str, eliminate: bool) -> tuple[float, float]:
+    """Storm's time for one formula, not counting the building of its model, and the formula's value."""
+    import stormpy
+
+    model = getattr(families, family)(size)
+    point = model.graph.pop("parameters")
+    with tempfile.TemporaryDirectory() as folder:
+        rpgt.export(model, Path(folder, "model.prism"))
+        program = stormpy.parse_prism_program(str(Path(folder, "model.prism")), prism_compat=True)
+    stormpy.set_loglevel_error()
+    queries = stormpy.parse_properties_for_prism_program(";".join(QUERIES.values()), program)
+    chain, settings = stormpy.build_parametric_model(program, queries), stormpy.Environment()
+    if eliminate:
+        settings.solver_environment.set_linear_equation_solver_type(stormpy.EquationSolverType.elimination)
+    query = queries[list(QUERIES).index(measure)]
+    seconds, result = best_of(1, lambda: stormpy.model_checking(chain, query, only_initial_states=True, environment=settings))
+    values = {each: stormpy.RationalRF(str(Fraction(point[each.name]))) for each in chain.collect_probability_parameters()}
+    return seconds, float(result.at(chain.initial_states[0]).evaluate(values))
+
+
+def ours(family: str, size: int, measures: list[str]) -> tuple[float, dict[str, float], float]:
+    """The time from the graph to SymPy expressions, their values, and the peak memory."""
+    import sympy
+
+    model = getattr(families, family)(size)
+
+    def derive() -> dict[str, Any]:
+        sympy.core.cache.clear_cache()
+        formulas = rpgt.derive(model)
+        return {measure: formulas[measure] for measure in measures}
+
+    rpgt.derive(families.plant(1))["mtsf"]  # loads the modules
+    seconds, formulas = best_of(5 if len(measures) > 1 else 1, derive)
+    memory = peak_megabytes()
+    point = {sympy.Symbol(name): sympy.Rational(value) for name, value in model.graph["parameters"].items()}
+    return seconds, {measure: float(formula.xreplace(point)) for measure, formula in formulas.items()}, memory
+
+
+def derive() -> Iterator[Row]:
+    for family, size in (("plant", 3), ("spares", 30), ("pools", 4)):
+        seconds, values, _ = in_a_process(ours, family, size, list(QUERIES))
+        peer = 0.0
+        for measure, value in values.items():
+            # Storm gets the faster of its two solvers for each measure.
+            first = in_a_process(storm, family, size, measure, True, timeout=TIME_OUT)
+            second = in_a_process(storm, family, size, measure, False, timeout=first[0] + 5 if first else TIME_OUT)
+            best = min(filter(None, (first, second)))
+            require_agreement(f"{family}({size}) {measure}", value, best[1])
+            peer += best[0]
+        yield Row(f"derive {family}({size})", f"{seconds:.3f} s", f"{peer:.1f} s", f"{peer / seconds:.0f}x faster", "50x", peer > 50 * seconds)
+
+
+def large_formula() -> Iterator[Row]:
+    seconds, values, memory = in_a_process(ours, "plant", 4, ["availability"])
+    require_agreement("plant(4)", values["availability"], rpgt.solve(families.plant(4), "regenerative")["availability"])
+    runs = [in_a_process(storm, "plant", 4, "availability", eliminate, timeout=TIME_OUT) for eliminate in (True, False)]
+    peer = min((run[0] for run in runs if run), default=TIME_OUT)
+    said = f"{peer:.0f} s" if any(runs) else f"no answer in {TIME_OUT} s"
+    ratio = f"{'' if any(runs) else 'over '}{peer / seconds:.0f}x faster"
+    yield Row("derive plant(4), availability", f"{seconds:.1f} s, {memory:.0f} MB", said, ratio, "20x, 2 GB", peer > 20 * seconds and memory < 2000)
