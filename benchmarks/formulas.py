@@ -21,20 +21,21 @@ def storm(family: str, size: int, measure: str, eliminate: bool) -> tuple[float,
     """Storm's time for one formula, not counting the building of its model, and the formula's value."""
     import stormpy
 
+    stormpy.developer.set_log_level(stormpy.developer.LogLevel.ERR)
     model = getattr(families, family)(size)
     point = model.graph.pop("parameters")
     with tempfile.TemporaryDirectory() as folder:
         rpgt.export(model, Path(folder, "model.prism"))
-        program = stormpy.parse_prism_program(str(Path(folder, "model.prism")), prism_compat=True)
-    stormpy.set_loglevel_error()
-    queries = stormpy.parse_properties_for_prism_program(";".join(QUERIES.values()), program)
-    chain, settings = stormpy.build_parametric_model(program, queries), stormpy.Environment()
+        program = stormpy.parse_prism_program(Path(folder, "model.prism"), prism_compatibility=True)
+    query = stormpy.parse_property(QUERIES[measure], program)
+    chain = stormpy.build_model[stormpy.RationalFunction](program, [query])
+    settings = stormpy.environments.default(chain)
     if eliminate:
-        settings.solver_environment.set_linear_equation_solver_type(stormpy.EquationSolverType.elimination)
-    query = queries[list(QUERIES).index(measure)]
+        settings.solver().set_linear_equation_solver_type(stormpy.environments.EquationSolverType.ELIMINATION)
     seconds, result = best_of(1, lambda: stormpy.model_checking(chain, query, only_initial_states=True, environment=settings))
-    values = {each: stormpy.RationalRF(str(Fraction(point[each.name]))) for each in chain.collect_probability_parameters()}
-    return seconds, float(result.at(chain.initial_states[0]).evaluate(values))
+    formula = result[chain.initial_states[0]]
+    values = {each: stormpy.RationalFunctionCoefficient(str(Fraction(point[each.name]))) for each in formula.gather_variables()}
+    return seconds, float(formula.evaluate(values))
 
 
 def ours(family: str, size: int, measures: list[str]) -> tuple[float, dict[str, float], float]:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import random
 import subprocess
 import sys
+from bisect import bisect
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import Any
 
 from measuring import Row, best_of, require_agreement
@@ -14,24 +16,21 @@ import rpgt
 
 
 def python_loop(model: Any, events: int) -> float:
-    """The availability by a plain event loop: every edge out of a state draws a time, and the least wins."""
+    """The availability by a plain event loop: draw a holding time, then pick an edge by its share of the rate."""
     rates = {name: law.removeprefix("exponential(rate=").removesuffix(")") for name, law in model.graph["clocks"].items()}
-    values = model.graph["parameters"]
-    moves = {
-        state: [(target, values[edge.get("rate") or rates[edge["clock"]]]) for _, target, edge in model.out_edges(state, data=True)]
-        for state in model
-    }
-    draw, state = random.Random(0).expovariate, 0
-    spent, entered = dict.fromkeys(model, 0.0), dict.fromkeys(model, 0)
+    values, table = model.graph["parameters"], []
+    for state in model:
+        edges = list(model.out_edges(state, data=True))
+        shares = list(accumulate(values[edge.get("rate") or rates[edge["clock"]]] for _, _, edge in edges))
+        table.append((shares[-1], shares, [target for _, target, _ in edges]))
+    rng, state = random.Random(0), 0
+    spent, entered = [0.0] * len(model), [0] * len(model)
     for _ in range(events):
-        wait, following = float("inf"), state
-        for target, rate in moves[state]:
-            if (time := draw(rate)) < wait:
-                wait, following = time, target
-        spent[state] += wait
-        entered[following] += 1
-        state = following
-    return sum(time for state, time in spent.items() if model.nodes[state]["status"] != "failed") / sum(spent.values())
+        rate, shares, targets = table[state]
+        spent[state] += rng.expovariate(rate)
+        state = targets[bisect(shares, rng.random() * rate)]
+        entered[state] += 1
+    return sum(spent[state] for state in model if model.nodes[state]["status"] != "failed") / sum(spent)
 
 
 def simulate() -> Iterator[Row]:

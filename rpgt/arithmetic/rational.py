@@ -1,8 +1,8 @@
-"""Rational functions on FLINT's polynomials, always in lowest terms.
+"""Rational functions on FLINT's polynomials.
 
-A `Ratio` is a polynomial times powers, positive or negative, of known irreducible factors. Eliminating a state
-divides by a pivot that later steps cancel again. With the denominator kept in factors, that cancelling is a trial
-division, where a plain fraction would need the greatest common divisor of two large polynomials.
+A `Ratio` is a polynomial times powers, positive or negative, of known factors. Eliminating a state divides by a
+pivot that later steps cancel again. With the denominator kept in factors, that cancelling is a trial division, where
+a plain fraction would need the greatest common divisor of two large polynomials at every step.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ from rpgt import limits
 from rpgt.errors import ModelError
 
 Polynomial = Any
+_FACTOR_UP_TO = 12
 
 
 def too_large(why: str) -> ModelError:
@@ -25,6 +26,20 @@ def too_large(why: str) -> ModelError:
         f"the formula is too large to derive: {why}. Fix some parameters (values=, --set), make alike ones equal, "
         "or get numbers from solve."
     )
+
+
+def is_small(polynomial: Polynomial, terms: int) -> bool:
+    """Whether it is sure to factor quickly."""
+    return len(polynomial) <= terms and polynomial.total_degree() <= 12
+
+
+def _divided(polynomial: Polynomial, factor: Polynomial) -> Polynomial | None:
+    if polynomial.is_constant():
+        return None
+    try:
+        return polynomial / factor
+    except DomainError:
+        return None
 
 
 class Field:
@@ -55,7 +70,7 @@ class Field:
         return factor
 
     def number_of(self, factor: Polynomial) -> int:
-        """The number of a monic irreducible polynomial, given it now if it is new."""
+        """The number of a monic polynomial, given it now if it is new."""
         alike = self._by_size.setdefault((len(factor), int(factor.total_degree())), [])
         for number in alike:
             if self.factor(number) == factor:
@@ -63,6 +78,18 @@ class Field:
         alike.append(len(self._factors))
         self._factors.append(factor)
         return alike[-1]
+
+    def split(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+        """Its factors. Factoring a large polynomial has no bound on its time, so there only known ones are sought."""
+        if is_small(polynomial, _FACTOR_UP_TO):
+            return polynomial.factor()[1]
+        monomial = polynomial.term_content()
+        found, rest = monomial.factor()[1], polynomial / monomial
+        self.spend(len(rest) * len(self._factors))
+        for factor in map(self.factor, range(len(self._factors))):
+            while len(factor) > 1 and (quotient := _divided(rest, factor)) is not None:
+                found, rest = [*found, (factor, 1)], quotient
+        return found + (rest.factor()[1] if is_small(rest, _FACTOR_UP_TO) else [(rest, 1)])
 
     def spend(self, work: int) -> None:
         self.budget -= work
@@ -95,11 +122,8 @@ class Field:
     def cancel(self, polynomial: Polynomial, powers: dict[int, int], candidates: list[int]) -> Polynomial:
         """Divide out those of the denominator's factors `candidates` that divide, raising their `powers`."""
         for number in candidates:
-            while powers[number] < 0 and not polynomial.is_constant():
-                try:
-                    polynomial = polynomial / self.factor(number)
-                except DomainError:
-                    break
+            while powers[number] < 0 and (quotient := _divided(polynomial, self.factor(number))) is not None:
+                polynomial = quotient
                 powers[number] += 1
         return polynomial
 
@@ -128,18 +152,32 @@ class Ratio:
         return Fraction(int(value.p), int(value.q))
 
     def factored(self) -> Ratio:
-        """Split the polynomial into its irreducible factors, in place: the value stays the same."""
+        """Move the polynomial into the factors, in place: the value stays the same."""
         polynomial, field = self.polynomial, self.field
         if not polynomial.is_constant():
             if len(polynomial) > limits.FORMULA_TERMS:
                 raise too_large(f"it passes {limits.FORMULA_TERMS:,} terms")
-            field.spend(len(polynomial) * field.context.nvars() ** 2 * 10)
             powers = dict(self.powers)
-            for factor, power in polynomial.factor()[1]:
+            for factor, power in field.split(polynomial):
                 number = field.number_of(factor / factor.leading_coefficient())
                 powers[number] = powers.get(number, 0) + int(power)
             self._polynomial, self.powers = field.context.constant(polynomial.leading_coefficient()), powers
         return self
+
+    def lowest_terms(self) -> list[tuple[Polynomial, int]]:
+        """Polynomials and their powers, with nothing left to cancel. A large factor may have had a common part."""
+        parts = [(self.polynomial, 1), *((self.field.factor(number), power) for number, power in self.powers.items())]
+        done: list[tuple[Polynomial, int]] = []
+        while parts:
+            part, power = parts.pop()
+            for position, (other, theirs) in enumerate(done):
+                if power * theirs < 0 and not (common := part.gcd(other)).is_constant():
+                    done[position] = other / common, theirs
+                    parts += [(part / common, power), (common, power + theirs)]
+                    break
+            else:
+                done.append((part, power))
+        return [(part, power) for part, power in done if power]
 
     def _ratio(self, other: Ratio | int) -> Ratio:
         return other if isinstance(other, Ratio) else self.field.constant(other)

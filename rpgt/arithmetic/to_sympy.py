@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from functools import cmp_to_key
+from functools import cmp_to_key, reduce
 from itertools import compress
 from operator import getitem, itemgetter
 from typing import Any
@@ -11,9 +10,9 @@ from typing import Any
 import sympy
 from flint import fmpq
 
-from rpgt.arithmetic.rational import Polynomial, Ratio
+from rpgt.arithmetic.rational import Polynomial, Ratio, is_small
 
-_FACTOR_UP_TO = 300
+_FACTOR_UP_TO = 100
 _BUILD_DIRECTLY_FROM = 30
 _canonical = cmp_to_key(sympy.Basic.compare)
 
@@ -21,19 +20,26 @@ _canonical = cmp_to_key(sympy.Basic.compare)
 def to_sympy(ratio: Ratio) -> sympy.Expr:
     if ratio.is_zero():
         return sympy.S.Zero
-    field = ratio.field
-    if len(ratio.polynomial) <= _FACTOR_UP_TO:
-        ratio.factored()
-    parts = [(ratio.polynomial, 1), *((field.factor(number), power) for number, power in ratio.powers.items())]
-    scale, factors, large = fmpq(1), [], False
+    field, scale, factors, large = ratio.field, fmpq(1), [], False
+    parts: list[tuple[Polynomial, int]] = []
+    for polynomial, power in ratio.lowest_terms():
+        # Factors are easier to read, but only a small polynomial is sure to give them up quickly.
+        monomial = polynomial.term_content()
+        rest = polynomial / monomial
+        for part in (monomial, rest):
+            content, pieces = part.factor() if len(part) == 1 or is_small(part, _FACTOR_UP_TO) else (1, [(part, 1)])
+            scale *= fmpq(content) ** power
+            for piece, count in pieces:
+                earlier = next((k for k, (other, _) in enumerate(parts) if other == piece), None)
+                parts.append((piece, int(count) * power + (0 if earlier is None else parts.pop(earlier)[1])))
     for polynomial, power in parts:
         coefficients = polynomial.coeffs()
-        content = fmpq(math.gcd(*(int(c.p) for c in coefficients)), math.lcm(*(int(c.q) for c in coefficients)))
+        content = reduce(fmpq.gcd, coefficients, fmpq(0))
         if _looks_negative(polynomial, coefficients):
             content = -content
         scale *= content**power
         if not polynomial.is_constant():
-            whole = [int((c / content).p) for c in coefficients]
+            whole = list(map(int, (polynomial / content).coeffs()))
             factors.append((_sum_of_terms(polynomial.monoms(), whole, list(field.variables)), power))
             large |= len(whole) >= _BUILD_DIRECTLY_FROM
     number = sympy.Rational(int(scale.p), int(scale.q))

@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order
 
 from rpgt import limits
 from rpgt.arithmetic.base import Number
 from rpgt.errors import ModelError
 from rpgt.kernel.chain import Chain
-from rpgt.model.reach import adjacency
+from rpgt.model.reach import by_distance
 
 
 class Equations:
@@ -33,8 +32,8 @@ class Equations:
             for j in row:
                 appears_in.setdefault(j, set()).add(i)
         # As by hand: the states farthest from the kept one go first, which keeps the equations short.
-        graph = adjacency(chain.size + 1, chain.p.row[inside], chain.p.column[inside])
-        order = [k for k in breadth_first_order(graph, kept, return_predecessors=False)[:0:-1].tolist() if k in coefficients]
+        reached = by_distance(chain.size + 1, chain.p.row[inside], chain.p.column[inside], kept)
+        order = [k for k in reached[:0:-1].tolist() if k in coefficients]
         work = 0
         for done, k in enumerate(order):
             equation = coefficients.pop(k)

@@ -12,7 +12,7 @@ import numpy as np
 
 from rpgt.errors import Faults, ModelError
 from rpgt.formats.disk import PathLike, as_path, suffix_of, write_file
-from rpgt.model.expressions import ONE, ZERO, Algebra, Expression
+from rpgt.model.expressions import ZERO, Algebra, Expression
 from rpgt.model.reader import read
 from rpgt.model.system import STATUSES, System
 
@@ -134,7 +134,7 @@ def to_prism(system: System) -> str:
         else:
             shares = system.shares(name)
             guards = {share: np.flatnonzero(system.states_where([s == share for s in shares])) for share in shares}
-            kept = (share for share in guards if share not in (ZERO, ONE.complement()))
+            kept = (share for share in guards if share != ZERO)
             items = [f"  {_among(guards[share])} : {write(share)};" for share in kept]
         query = _comment(f'{name}: R{{"{rewards(name)}"}}=? [ S ]')
         lines += ["", query, f'rewards "{rewards(name)}"', *(items or ["  true : 0;"]), "endrewards"]

@@ -11,6 +11,7 @@ from rpgt.arithmetic.base import Arithmetic, Number
 from rpgt.arithmetic.sparse import Sparse
 from rpgt.errors import ModelError
 from rpgt.kernel.stays import Dynamics, Stays
+from rpgt.model.expressions import ONE, ZERO
 from rpgt.model.laws import Exponential, Law
 from rpgt.model.reach import closed_classes, reachable
 from rpgt.model.system import System
@@ -126,10 +127,12 @@ class Kernel:
         system, arithmetic = self.system, self.arithmetic
         if system.is_count(measure):
             return self.counted(measure, system.counts(measure))
-        share, occupancy = arithmetic.array(map(arithmetic.value, system.shares(measure))), self.cycle.occupancy
+        shares, occupancy = system.shares(measure), self.cycle.occupancy
+        share = arithmetic.array(map(arithmetic.value, shares))
         part = occupancy.where(arithmetic.nonzero(share)[system.condition_of[occupancy.column]])
-        weighted = part.value * share[system.condition_of[part.column]]
-        return Sparse(part.row, part.column, weighted).row_sums(len(system), arithmetic)
+        if not set(shares) <= {ZERO, ONE}:
+            part = Sparse(part.row, part.column, part.value * share[system.condition_of[part.column]])
+        return part.row_sums(len(system), arithmetic)
 
     def counted(self, measure: str, counts: np.ndarray) -> np.ndarray:
         """The mean total of `counts`, one for each edge, over a stay from each state."""

@@ -18,6 +18,14 @@ from rpgt.kernel.stages import Resolvent
 #: (the number of the pole ρ, the power m) -> the coefficient c
 Curve = dict[tuple[int, int], Ratio]
 Rows = dict[int, dict[int, Ratio]]
+_LONGEST_CYCLE = 6
+
+
+def _no_formula(size: int) -> ModelError:
+    return ModelError(
+        f"it runs through a cycle of {size} states, so a formula would need the roots of a polynomial of a degree "
+        'above 2. Give the clock an exponential or Erlang law, ask for terms="probabilities", or get numbers from solve.'
+    )
 
 
 class Curves:
@@ -94,13 +102,16 @@ class Curves:
         out = {i: sum((rate for j, rate in rows[i].items() if j not in states), leak[i]) for i in states}
         if len(states) == 1:
             return list(out.values())
+        if len(states) > _LONGEST_CYCLE:
+            raise _no_formula(len(states))
         symbol = sympy.Symbol("eigenvalue#")
         unknown = formulas.from_sympy(symbol)
         inside = {i: {j: rate for j, rate in rows[i].items() if j in states} for i in states}
         pivots = [step[1] for step in Resolvent(inside, {i: out[i] - unknown for i in states}).steps]
         roots = []
-        for number, power in math.prod(pivots, start=formulas.one).factored().powers.items():
-            factor = sympy.Poly(to_sympy(Ratio(formulas.field, formulas.field.factor(number), {})), symbol)
+        characteristic = [part for part in math.prod(pivots, start=formulas.one).lowest_terms() if part[1] > 0]
+        for piece, power in ((piece, int(k) * power) for part, power in characteristic for piece, k in part.factor()[1]):
+            factor = sympy.Poly(to_sympy(Ratio(formulas.field, piece, {})), symbol)
             c = [formulas.from_sympy(coefficient) for coefficient in factor.all_coeffs()]
             if len(c) == 2:
                 roots += [-c[1] / c[0]] * power
@@ -109,9 +120,5 @@ class Curves:
                 root = self.surds[-1].root
                 roots += [(root - c[1]) / (2 * c[0]), (-root - c[1]) / (2 * c[0])] * power
             elif len(c) > 3:
-                raise ModelError(
-                    f"it runs through a cycle of {len(states)} states, so a formula would need the roots of a "
-                    f"polynomial of degree {len(c) - 1}. Give the clock an exponential or Erlang law, ask for "
-                    'terms="probabilities", or get numbers from solve.'
-                )
+                raise _no_formula(len(states))
         return roots

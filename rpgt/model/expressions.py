@@ -86,6 +86,8 @@ class Expression:
         return Expression(("product", ((1, self.tree), (1, other.tree))), f"({self})*({other})")
 
     def complement(self) -> Expression:
+        if self in (ZERO, ONE):
+            return ONE if self == ZERO else ZERO
         return Expression(("sum", ((1, ONE.tree), (-1, self.tree))), f"1 - ({self})")
 
     def substitute(self, parts: Mapping[str, Expression]) -> Expression:

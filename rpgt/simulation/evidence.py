@@ -16,11 +16,9 @@ ENOUGH = 40
 _PROBES, _PROBE_RUNS, _PROBE_EVENTS = 30, 30, 300_000
 
 
-def student_draws(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Draws (draw, measure) for the means of independent samples (sample, measure), by Student's t."""
-    count, mean = len(samples), samples.mean(axis=0)
-    spread = np.linalg.qr(samples - mean, mode="r") / np.sqrt(count * (count - 1))
-    noise = rng.standard_normal((DRAWS // 2, len(spread))) @ spread
+def student_draws(mean: np.ndarray, root: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Draws (draw, measure) for the means of independent samples, by Student's t. rootᵀ·root is their scatter."""
+    noise = rng.standard_normal((DRAWS // 2, len(root))) @ root / np.sqrt(count * (count - 1))
     noise /= np.sqrt(rng.chisquare(count - 1, (DRAWS // 2, 1)) / (count - 1))
     return mean + np.concatenate([np.zeros((1, len(mean))), noise, -noise])
 

@@ -87,7 +87,8 @@ class ClosedClass:
         for _, _, tally in self.rounds:
             total.add(tally)
         lengths = np.sum([lengths for _, lengths, _ in self.rounds], axis=0)
-        draws = student_draws(np.sum([earned for earned, _, _ in self.rounds], axis=0) / lengths[:, None], machine.rng)
+        samples = np.sum([earned for earned, _, _ in self.rounds], axis=0) / lengths[:, None]
+        draws = student_draws(samples.mean(axis=0), samples - samples.mean(axis=0), _COPIES, machine.rng)
         doubt = unseen_share(machine, total, ~self.inside)
         seen = (rewards.telling @ total.taken >= ENOUGH) & (doubt < 0.2)
         draws += min(doubt, 1) * np.outer(normal_noise(machine.rng), np.where(rewards.is_count, draws[0], 1))

@@ -9,6 +9,8 @@ from numba import njit
 
 #: Why the loop returned.
 REACHED, SPENT, HUNGRY, TIED = range(4)
+# Unsigned indices spare the check for negative ones.
+_ONE = np.uint64(1)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -24,70 +26,66 @@ def advance(
     buffer, cursor = draws
     time_in, taken = tally
     durations, last_states = ends
-    state, events, finished = counts[0], counts[1], counts[2]
+    state, events, finished = np.uint64(counts[0]), counts[1], counts[2]
     left, elapsed = times[0], times[1]
-    reason, clock, other = SPENT, -1, -1
-    while events > 0:
-        wait, bell = np.inf, -1
-        bells = range(first_bell[state], first_bell[state + 1])
-        for candidate in bells:
-            clock = bell_clock[candidate]
-            if remaining[clock] < 0:
-                if cursor[clock] == buffer.shape[1]:
-                    reason = HUNGRY
-                    break
-                remaining[clock] = drawn_at[clock] = buffer[clock, cursor[clock]]
-                cursor[clock] += 1
-            if remaining[clock] < wait:
-                wait, bell = remaining[clock], candidate
-        if reason == HUNGRY:
-            break
-        if hold[state] < np.inf:
-            chance = rng.standard_exponential() * hold[state]
-            if chance < wait:
-                wait, bell = chance, -1
-        if wait >= left:
-            wait, reason = left, REACHED
-        time_in[state] += wait
-        left, elapsed = left - wait, elapsed + wait
-        for candidate in bells:
-            remaining[bell_clock[candidate]] -= wait
-        if reason == REACHED:
-            break
-        if bell < 0:
-            edge, last = first_rate[state], first_rate[state + 1] - 1
-        else:
-            edge, last, clock = first_branch[bell], first_branch[bell + 1] - 1, bell_clock[bell]
-            if discrete[clock]:
+    reason, clock, other, batch = SPENT, -1, -1, 16
+    while events > 0 and reason == SPENT:
+        batch = min(2 * batch, 1024, events)  # drawing in batches is several times faster
+        chances, picks = rng.standard_exponential(batch), rng.random(batch)
+        for drawn in range(batch):
+            wait, bell = chances[drawn] * hold[state], -1
+            bells = range(first_bell[state], first_bell[state + _ONE])
+            for candidate in bells:
+                clock = bell_clock[candidate]
+                if remaining[clock] < 0:
+                    if cursor[clock] == buffer.shape[1]:
+                        reason = HUNGRY
+                        break
+                    remaining[clock] = drawn_at[clock] = buffer[clock, cursor[clock]]
+                    cursor[clock] += 1
+                if not remaining[clock] >= wait:
+                    wait, bell = remaining[clock], candidate
+            if reason == HUNGRY:
+                break
+            if not wait < left:
+                wait, reason = left, REACHED
+            time_in[state] += wait
+            left, elapsed = left - wait, elapsed + wait
+            for candidate in bells:
+                remaining[bell_clock[candidate]] -= wait
+            if reason == REACHED:
+                break
+            edge = np.uint64(first_rate[state] if bell < 0 else first_branch[bell])
+            if bell >= 0:
+                clock = bell_clock[bell]
                 for candidate in bells:
                     other = bell_clock[candidate]
-                    if other != clock and discrete[other] and remaining[other] <= 1e-13 * drawn_at[other]:
+                    if other != clock and discrete[clock] and discrete[other] and remaining[other] <= 1e-13 * drawn_at[other]:
                         return TIED, clock, other
-            remaining[clock] = -1.0
-        if edge < last:
-            pick, first = rng.random(), edge
-            if last - first > 8:
-                edge += np.searchsorted(threshold[first:last], pick, side="right")
-            else:
-                for passed in range(first, last):  # counted, not searched: a branch here would be mispredicted
-                    edge += threshold[passed] <= pick
-        taken[edge] += 1
-        state = target[edge]
-        events -= 1
-        for candidate in bells:
-            clock, kept = bell_clock[candidate], False
-            for onward in range(first_bell[state], first_bell[state + 1]):
-                kept |= bell_clock[onward] == clock
-            if restart[edge] or not kept:
                 remaining[clock] = -1.0
-        if stop[state]:
-            durations[finished], last_states[finished] = elapsed, state
-            finished, elapsed = finished + 1, 0.0
-            if finished == len(durations):
-                reason = REACHED
-                break
-            state = start
-            remaining[:] = -1.0
+            # The first two steps of the search have no branch to mispredict. Each group's last threshold is 1.
+            passed = threshold[edge] <= picks[drawn]
+            edge += np.uint64(passed) + np.uint64(passed & (threshold[edge + _ONE] <= picks[drawn]))
+            while threshold[edge] <= picks[drawn]:
+                edge += _ONE
+            taken[edge] += 1
+            state = np.uint64(target[edge])
+            events -= 1
+            for candidate in bells:
+                clock, kept = bell_clock[candidate], False
+                for onward in range(first_bell[state], first_bell[state + _ONE]):
+                    kept |= bell_clock[onward] == clock
+                if restart[edge] or not kept:
+                    remaining[clock] = -1.0
+            if stop[state]:
+                durations[finished], last_states[finished] = elapsed, state
+                finished, elapsed = finished + 1, 0.0
+                if finished == len(durations):
+                    reason = REACHED
+                    break
+                state = np.uint64(start)
+                for each in range(len(remaining)):
+                    remaining[each] = -1.0
     counts[0], counts[1], counts[2] = state, events, finished
     times[0], times[1] = left, elapsed
     return reason, clock, other

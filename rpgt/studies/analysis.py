@@ -59,7 +59,7 @@ class Analysis:
             raise ModelError('the product loop rule belongs to RPGT. Use it with method="rpgt".')
         start = None if base is None else self._recurrent(base)
         self.method = Graphical(kernel, start, self.product) if self.name == "rpgt" else Conventional(kernel, start)
-        self._found: dict[str, Number] = {}
+        self._found: dict[Hashable, Number] = {}
 
     def _recurrent(self, base: Hashable) -> int:
         with located("base"):
@@ -83,7 +83,11 @@ class Analysis:
             elif name == "mean_down_time":
                 self._found[name] = self._mean_down_time()
             else:
-                self._found[name] = self._timed.long_run(self.kernel.earned(name))
+                # Measures often coincide, as when the repairman is busy just while the system is failed.
+                same = self.system.counts(name).tobytes() if self.system.is_count(name) else tuple(self.system.shares(name))
+                if same not in self._found:
+                    self._found[same] = self._timed.long_run(self.kernel.earned(name))
+                self._found[name] = self._found[same]
         return self._found[name]
 
     def _mtsf(self) -> Number:

@@ -25,8 +25,7 @@ from rpgt.studies.analysis import INFINITE, Analysis, inaccuracy, numeric_kernel
 from rpgt.studies.profit import numeric_measure, used_measures
 
 Points = Mapping[str, np.ndarray]
-# Arrays of this length stay in the processor's cache.
-_CHUNK, _QUADRATURE_CHUNK = 20_000, 1_000
+_CHUNK, _QUADRATURE_CHUNK = 100_000, 1_000
 # Below this many points, one at a time is as quick, and it works in full precision.
 _FEWEST = 4
 
