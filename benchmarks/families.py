@@ -51,4 +51,6 @@ def pools(units: int, failure: float = 0.125, repair: float = 1) -> Any:
             served = down.index(units) if units in down else 0 if down[0] else 1
             yield _shifted(down, served, -1), f"w{served + 1}"
 
-    return rpgt.explore((0, 0), lambda down: ("failed" if units in down else "up", moves(down)), parameters=_rates(2, failure, repair))
+    return rpgt.explore(
+        (0, 0), lambda down: ("failed" if units in down else "up", moves(down)), parameters=_rates(2, failure, repair)
+    )

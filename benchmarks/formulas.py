@@ -32,9 +32,14 @@ def storm(family: str, size: int, measure: str, eliminate: bool) -> tuple[float,
     settings = stormpy.environments.default(chain)
     if eliminate:
         settings.solver().set_linear_equation_solver_type(stormpy.environments.EquationSolverType.ELIMINATION)
-    seconds, result = best_of(1, lambda: stormpy.model_checking(chain, query, only_initial_states=True, environment=settings))
+    seconds, result = best_of(
+        1, lambda: stormpy.model_checking(chain, query, only_initial_states=True, environment=settings)
+    )
     formula = result[chain.initial_states[0]]
-    values = {each: stormpy.RationalFunctionCoefficient(str(Fraction(point[each.name]))) for each in formula.gather_variables()}
+    values = {
+        each: stormpy.RationalFunctionCoefficient(str(Fraction(point[each.name])))
+        for each in formula.gather_variables()
+    }
     return seconds, float(formula.evaluate(values))
 
 
@@ -67,7 +72,14 @@ def derive() -> Iterator[Row]:
             best = min(filter(None, (first, second)))
             require_agreement(f"{family}({size}) {measure}", value, best[1])
             peer += best[0]
-        yield Row(f"derive {family}({size})", f"{seconds:.3f} s", f"{peer:.1f} s", f"{peer / seconds:.0f}x faster", "50x", peer > 50 * seconds)
+        yield Row(
+            f"derive {family}({size})",
+            f"{seconds:.3f} s",
+            f"{peer:.1f} s",
+            f"{peer / seconds:.0f}x faster",
+            "50x",
+            peer > 50 * seconds,
+        )
 
 
 def large_formula() -> Iterator[Row]:
@@ -77,4 +89,11 @@ def large_formula() -> Iterator[Row]:
     peer = min((run[0] for run in runs if run), default=TIME_OUT)
     said = f"{peer:.0f} s" if any(runs) else f"no answer in {TIME_OUT} s"
     ratio = f"{'' if any(runs) else 'over '}{peer / seconds:.0f}x faster"
-    yield Row("derive plant(4), availability", f"{seconds:.1f} s, {memory:.0f} MB", said, ratio, "20x, 2 GB", peer > 20 * seconds and memory < 2000)
+    yield Row(
+        "derive plant(4), availability",
+        f"{seconds:.1f} s, {memory:.0f} MB",
+        said,
+        ratio,
+        "20x, 2 GB",
+        peer > 20 * seconds and memory < 2000,
+    )

@@ -32,7 +32,9 @@ def by_lu(model: Any) -> dict[str, float]:
     pinned = len(up) - 1 if len(up) > 1000 else 0  # a likely state, or the others' weights overflow
     rest = np.arange(len(up)) != pinned
     weights = np.ones(len(up))
-    weights[rest] = splu(generator[rest][:, rest].T.tocsc(), permc_spec="MMD_AT_PLUS_A").solve(rates[[pinned]].toarray()[0, rest])
+    weights[rest] = splu(generator[rest][:, rest].T.tocsc(), permc_spec="MMD_AT_PLUS_A").solve(
+        rates[[pinned]].toarray()[0, rest]
+    )
     return {"mtsf": mtsf, "availability": weights[up].sum() / weights.sum()}
 
 
@@ -45,7 +47,9 @@ def measured(solver: str, units: int) -> tuple[float, float, dict[str, float]]:
 
 def solve() -> Iterator[Row]:
     in_a_process(measured, "rpgt", 100)  # numba compiles once, and keeps the code on disk
-    (seconds, memory, ours), (peer, peer_memory, theirs) = (in_a_process(measured, each, 300) for each in ("rpgt", "lu"))
+    (seconds, memory, ours), (peer, peer_memory, theirs) = (
+        in_a_process(measured, each, 300) for each in ("rpgt", "lu")
+    )
     for measure, value in theirs.items():
         require_agreement(f"pools(300) {measure}", ours[measure], value)
     yield Row(
@@ -68,12 +72,16 @@ def batched(model: Any, grid: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         for source, target, edge in model.edges(data=True):
             generator[:, source, target] = rate = values[edge.get("rate", "w_r")]
             generator[:, source, source] -= rate
-        found["mtsf"][batch] = np.linalg.solve(-generator[:, :2, :2], np.ones((1000, 2, 1)))[:, 0, 0]  # all that 0 reaches
+        found["mtsf"][batch] = np.linalg.solve(-generator[:, :2, :2], np.ones((1000, 2, 1)))[
+            :, 0, 0
+        ]  # all that 0 reaches
         failing = generator[:, up][:, :, ~up].sum(axis=2)
         generator[:, :, 0] = 1
         shares = np.linalg.solve(generator.transpose(0, 2, 1), np.eye(size)[None, :, :1])[:, up, 0]
         found["availability"][batch] = available = shares.sum(axis=1)
-        found["profit"][batch] = values["R0"] * available - values["R1"] * (1 - available) - values["R2"] * (shares * failing).sum(axis=1)
+        found["profit"][batch] = (
+            values["R0"] * available - values["R1"] * (1 - available) - values["R2"] * (shares * failing).sum(axis=1)
+        )
     return found
 
 
@@ -82,5 +90,14 @@ def sweep() -> Iterator[Row]:
     peer, theirs = best_of(3, lambda: batched(model, grid))
     seconds, ours = best_of(3, lambda: rpgt.sweep(model, grid))
     for measure, values in theirs.items():
-        require_agreement(f"sweep {measure}", 1 + np.abs(ours[measure].ravel() - values).max() / np.abs(values).max(), 1)
-    yield Row("sweep, a million points", f"{seconds:.2f} s", f"{peer:.2f} s", f"{peer / seconds:.1f}x faster", "5x", peer > 5 * seconds)
+        require_agreement(
+            f"sweep {measure}", 1 + np.abs(ours[measure].ravel() - values).max() / np.abs(values).max(), 1
+        )
+    yield Row(
+        "sweep, a million points",
+        f"{seconds:.2f} s",
+        f"{peer:.2f} s",
+        f"{peer / seconds:.1f}x faster",
+        "5x",
+        peer > 5 * seconds,
+    )

@@ -1,7 +1,7 @@
 """Measure each speed target as a ratio to a peer in the same run, checking that the answers agree.
 
-    python benchmarks/run.py              everything
-    python benchmarks/run.py solve sweep  only these
+python benchmarks/run.py              everything
+python benchmarks/run.py solve sweep  only these
 """
 
 import sys
@@ -11,7 +11,15 @@ import numerics
 import running
 import scaling
 
-BENCHMARKS = (formulas.derive, formulas.large_formula, numerics.solve, numerics.sweep, running.simulate, running.start, scaling.scaling)
+BENCHMARKS = (
+    formulas.derive,
+    formulas.large_formula,
+    numerics.solve,
+    numerics.sweep,
+    running.simulate,
+    running.start,
+    scaling.scaling,
+)
 
 
 def main(names: list[str]) -> int:

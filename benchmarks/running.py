@@ -17,7 +17,9 @@ import rpgt
 
 def python_loop(model: Any, events: int) -> float:
     """The availability by a plain event loop: draw a holding time, then pick an edge by its share of the rate."""
-    rates = {name: law.removeprefix("exponential(rate=").removesuffix(")") for name, law in model.graph["clocks"].items()}
+    rates = {
+        name: law.removeprefix("exponential(rate=").removesuffix(")") for name, law in model.graph["clocks"].items()
+    }
     values, table = model.graph["parameters"], []
     for state in model:
         edges = list(model.out_edges(state, data=True))
@@ -40,7 +42,14 @@ def simulate() -> Iterator[Row]:
         seconds, ours = best_of(3, lambda model=model: rpgt.simulate(model, seed=0, precision=1e-6))
         require_agreement(f"simulate {name}", ours["availability"].mean, theirs, 0.01)
         rate, peer_rate = ours.events / seconds / 1e6, 2 / peer
-        yield Row(f"simulate {name}", f"{rate:.0f} M events/s", f"{peer_rate:.1f} M events/s", f"{rate / peer_rate:.0f}x more", "20x", rate > 20 * peer_rate)
+        yield Row(
+            f"simulate {name}",
+            f"{rate:.0f} M events/s",
+            f"{peer_rate:.1f} M events/s",
+            f"{rate / peer_rate:.0f}x more",
+            "20x",
+            rate > 20 * peer_rate,
+        )
 
 
 def start() -> Iterator[Row]:
@@ -48,4 +57,11 @@ def start() -> Iterator[Row]:
         return best_of(7, lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True))[0]
 
     peer, seconds = timed("-c", "import networkx, sympy, numpy"), timed("-m", "rpgt", "solve", "three_unit")
-    yield Row("rpgt solve, whole process", f"{seconds:.2f} s", f"{peer:.2f} s", f"{seconds / peer:.2f}x time", "1.5x at most", seconds < 1.5 * peer)
+    yield Row(
+        "rpgt solve, whole process",
+        f"{seconds:.2f} s",
+        f"{peer:.2f} s",
+        f"{seconds / peer:.2f}x time",
+        "1.5x at most",
+        seconds < 1.5 * peer,
+    )

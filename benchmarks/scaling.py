@@ -41,10 +41,23 @@ def scaling() -> Iterator[Row]:
         ("ring, 30,000 to 300,000 states", rpgt.solve, ring(30_000), ring(300_000), 10),
         ("pools, 9,215 to 90,600 states", rpgt.solve, families.pools(95), families.pools(300), 31),
         ("Weibull repair, 450 to 4,500 states", rpgt.solve, weibull_standby(450), weibull_standby(4_500), 10),
-        ("sweep, 0.3 to 3 million points", lambda n: rpgt.sweep(three_unit, {"w3": np.linspace(0.1, 1, n)}), 300_000, 3_000_000, 10),
+        (
+            "sweep, 0.3 to 3 million points",
+            lambda n: rpgt.sweep(three_unit, {"w3": np.linspace(0.1, 1, n)}),
+            300_000,
+            3_000_000,
+            10,
+        ),
     ]
     for title, work, small, large, needed in jobs:
         (before, less), (after, more) = _cost(work, small), _cost(work, large)
         growth = f"{after / before:.0f}x time, {more / less:.0f}x memory"
         met = max(after / before, more / less) < 1.5 * needed
-        yield Row(title, f"{after:.2f} s, {more:.0f} MB", f"smaller: {before:.2f} s, {less:.0f} MB", growth, f"about {needed}x", met)
+        yield Row(
+            title,
+            f"{after:.2f} s, {more:.0f} MB",
+            f"smaller: {before:.2f} s, {less:.0f} MB",
+            growth,
+            f"about {needed}x",
+            met,
+        )

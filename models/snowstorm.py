@@ -9,8 +9,16 @@ model = rpgt.Model(
     "Two non-identical units in a snowstorm",
     source="N. Singh, D. Singh and Meenaxi, American J. Applied Mathematics and Statistics 6(3), 2018, 109–114.",
     parameters={
-        **{"lambda1": 0.05, "lambda2": 0.08, "alpha1": 0.6, "alpha2": 0.3, "alpha3": 0.5, "alpha4": 0.25},
-        **{"C0": 1200, "C11": 300, "C12": 450, "C2": 150},
+        "lambda1": 0.05,
+        "lambda2": 0.08,
+        "alpha1": 0.6,
+        "alpha2": 0.3,
+        "alpha3": 0.5,
+        "alpha4": 0.25,
+        "C0": 1200,
+        "C11": 300,
+        "C12": 450,
+        "C2": 150,
     },
     clocks={f"g{k}": f"exponential(rate=alpha{k})" for k in (1, 2, 3, 4)},
     profit="C0*availability - C11*busy.digging - C12*busy.hospital - C2*visits.repairman",
@@ -29,7 +37,12 @@ model.add_state(10, "failed", label="(Fwd, FH)", busy="hospital")
 model.add_transition(0, 1, rate="lambda1", visit="repairman")
 for source, target, rate in [(1, 3, "lambda2"), (2, 6, "lambda2"), (5, 7, "lambda1"), (9, 10, "lambda1")]:
     model.add_transition(source, target, rate=rate)
-REPAIRS = {"g1": [(1, 2), (3, 4)], "g2": [(2, 0), (6, 5), (4, 5)], "g3": [(5, 9), (7, 8)], "g4": [(9, 0), (10, 1), (8, 1)]}
+REPAIRS = {
+    "g1": [(1, 2), (3, 4)],
+    "g2": [(2, 0), (6, 5), (4, 5)],
+    "g3": [(5, 9), (7, 8)],
+    "g4": [(9, 0), (10, 1), (8, 1)],
+}
 for clock, edges in REPAIRS.items():
     for source, target in edges:
         model.add_transition(source, target, clock=clock)

@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from inspect import currentframe
+from typing import cast
 
 _SHOWN = 25
 
@@ -105,7 +106,12 @@ def choose(what: str, word: object, choices: Iterable[str]) -> str:
 
 
 def whole_number(what: str, value: object, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not least <= float(value) <= most or value % 1:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not least <= cast(float, value) <= most
+        or value % 1
+    ):
         raise ModelError(f"{what}: {brief(value)} is not a whole number from {least:,} to {most:,}. Give one that is.")
     return math.floor(value)
 

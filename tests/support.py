@@ -35,7 +35,9 @@ def same(first, second):
 
 
 def evaluate(formula, values):
-    return float(formula.subs({sympy.Symbol(name): sympy.Rational(str(value)) for name, value in values.items()}).evalf(30))
+    return float(
+        formula.subs({sympy.Symbol(name): sympy.Rational(str(value)) for name, value in values.items()}).evalf(30)
+    )
 
 
 def build(states, edges, **attributes):
@@ -70,7 +72,9 @@ def by_generator(model):
     shares = _solved([[Fraction(1)] * len(states), *balance], [1] + [0] * len(balance))
     up = [state for state in states if model.nodes[state]["status"] != "failed"]
     times = _solved([[-q[i, j] for j in up] for i in up], [1] * len(up))
-    return float(times[up.index(model.graph.get("initial", states[0]))]), dict(zip(states, map(float, shares), strict=True))
+    return float(times[up.index(model.graph.get("initial", states[0]))]), dict(
+        zip(states, map(float, shares), strict=True)
+    )
 
 
 def ordinary_rates():
@@ -101,7 +105,9 @@ def clocked(draw, laws=ALL_LAWS, most=5):
         for clock in draw(st.sampled_from([(), ("g",), ("g",), ("h", "k")])):
             ends = draw(st.lists(st.sampled_from(list(model)), min_size=1, max_size=2))
             for end in ends:
-                model.add_transition(state, end, clock=clock, probability=1 / len(ends), restart=clock != "g", visit="call")
+                model.add_transition(
+                    state, end, clock=clock, probability=1 / len(ends), restart=clock != "g", visit="call"
+                )
     rivals = [law for law in laws if not law.startswith(("det", "emp"))]
     model.graph["clocks"] = {name: draw(st.sampled_from(rivals if name == "k" else laws)) for name in "ghk"}
     return model

@@ -46,7 +46,16 @@ def test_the_product_rule_is_recognised():
 
 @pytest.mark.parametrize(
     ("text", "agrees"),
-    {"0.952205": True, "0.95221": True, "0.95220": True, "0.95219": False, "0.9523": False, "95.2 %": True, "9.52×10⁻¹": True, "0,952": True}.items(),
+    {
+        "0.952205": True,
+        "0.95221": True,
+        "0.95220": True,
+        "0.95219": False,
+        "0.9523": False,
+        "95.2 %": True,
+        "9.52×10⁻¹": True,
+        "0,952": True,
+    }.items(),
 )
 def test_a_number_rounds_or_truncates(text, agrees):
     assert finding("availability", text).agrees == agrees  # 0.9522052…
@@ -78,7 +87,9 @@ def test_general_laws():
     assert "not for general" in finding("mtsf", "(μ0 + 1/(λ + 2))/(1 - p10)", standby("exponential(2)")).remark
 
 
-@pytest.mark.parametrize(("measure", "value", "message"), [("mtfs", "1", "'mtsf'"), ("mtsf", "p19", "neither"), ("mtsf", 0.5, "quotes")])
+@pytest.mark.parametrize(
+    ("measure", "value", "message"), [("mtfs", "1", "'mtsf'"), ("mtsf", "p19", "neither"), ("mtsf", 0.5, "quotes")]
+)
 def test_bad_entries(measure, value, message):
     with pytest.raises(rpgt.ModelError, match=f"printed result 1.*{message}"):
         finding(measure, value)

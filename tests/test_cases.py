@@ -12,7 +12,9 @@ import rpgt
 @pytest.mark.parametrize("path", DIAGRAMS, ids=lambda path: path.stem)
 def test_measures_and_states(path, method):
     right, result = json.loads(path.with_suffix(".json").read_text()), rpgt.solve(rpgt.load(path), method)
-    assert {name: result[name] for name in right["measures"]} == near({k: float(v) for k, v in right["measures"].items()})
+    assert {name: result[name] for name in right["measures"]} == near(
+        {k: float(v) for k, v in right["measures"].items()}
+    )
     assert {str(state): share for state, share in result.states.items()} == near(right["states"])
 
 
@@ -23,7 +25,9 @@ def test_compare_finds_identical_formulas(path):
     assert all(row.identical for row in comparison.values())
 
 
-@pytest.mark.parametrize("name", ["cold_standby", "four_spares", "parallel_edges", "snowstorm_general", "kernel_only", "scrapped"])
+@pytest.mark.parametrize(
+    "name", ["cold_standby", "four_spares", "parallel_edges", "snowstorm_general", "kernel_only", "scrapped"]
+)
 def test_formulas_give_the_known_numbers(name):
     model, right = case(name), json.loads(case_path(name).with_suffix(".json").read_text())["measures"]
     formulas = rpgt.derive(model)
@@ -32,7 +36,10 @@ def test_formulas_give_the_known_numbers(name):
 
 @pytest.mark.parametrize("name", ["one_unit", "instructions", "snowstorm", "three_unit"])
 def test_bundled_models_are_the_papers(name):
-    right, result = json.loads(case_path(name).with_suffix(".json").read_text())["measures"], rpgt.solve(rpgt.example(name))
+    right, result = (
+        json.loads(case_path(name).with_suffix(".json").read_text())["measures"],
+        rpgt.solve(rpgt.example(name)),
+    )
     assert {key: result[key] for key in right} == near(right)
 
 

@@ -20,7 +20,9 @@ def in_a_process(*arguments, **environment):
 
 
 def test_solve(command):
-    result = data(command("solve", case_path("cold_standby"), "--set", "λ=1/5", "--clock", "g=exponential(mean=2)", "--json"))
+    result = data(
+        command("solve", case_path("cold_standby"), "--set", "λ=1/5", "--clock", "g=exponential(mean=2)", "--json")
+    )
     assert result["measures"]["mtsf"] == near(22.5)
     assert (result["states"]["2"], result["base"]) == (near(0.16 / 1.56), 1)
     assert data(command("solve", case_path("two_fates"), "--json"))["measures"]["mtsf"] == "inf"
@@ -35,10 +37,16 @@ def test_derive_and_circuits(command):
 
 
 def test_the_decisions(command):
-    assert data(command("break-even", case_path("one_unit"), "lambda", "--set", "alpha=0.2", "--json"))["values"] == near([0.131406044678])
+    assert data(command("break-even", case_path("one_unit"), "lambda", "--set", "alpha=0.2", "--json"))[
+        "values"
+    ] == near([0.131406044678])
     assert "profitable for C₀ > 17.025" in command("break-even", "one_unit", "C0", "--within", "1:100").out
-    assert data(command("sensitivity", "one_unit", "availability", "--json"))["parameters"]["lambda"]["derivative"] == near(-5.254338, 1e-7)
-    assert data(command("optimize", case_path("maintenance"), "profit", "T=5:200", "--json"))["best"] == near(93.6380057)
+    assert data(command("sensitivity", "one_unit", "availability", "--json"))["parameters"]["lambda"][
+        "derivative"
+    ] == near(-5.254338, 1e-7)
+    assert data(command("optimize", case_path("maintenance"), "profit", "T=5:200", "--json"))["best"] == near(
+        93.6380057
+    )
     swept = data(command("sweep", "one_unit", "lambda=0.01:1:3:log", "p=0,1", "--json"))
     assert [row[0] for row in swept["measures"]["mtsf"]] == near([100, 10, 1])
 
@@ -63,7 +71,10 @@ def test_copying_out_an_example(command, tmp_path):
 
 
 def test_a_difference_exits_with_1(command, monkeypatch):
-    assert [command(*line.split()).code for line in ("audit cold_standby", "audit three_unit", "compare three_unit --product")] == [0, 1, 0]
+    assert [
+        command(*line.split()).code
+        for line in ("audit cold_standby", "audit three_unit", "compare three_unit --product")
+    ] == [0, 1, 0]
     monkeypatch.setattr(compare, "AGREEMENT", -1)
     assert command("compare", "cold_standby").code == 1
 
@@ -105,13 +116,27 @@ def test_ctrl_c_ends_cleanly(command, monkeypatch):
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
 def test_a_console_with_no_greek(encoding):
-    run = in_a_process("-m", "rpgt", "derive", "snowstorm", "--terms", "transforms", "-m", "mtsf", PYTHONIOENCODING=encoding, NO_COLOR="1")
+    run = in_a_process(
+        "-m",
+        "rpgt",
+        "derive",
+        "snowstorm",
+        "--terms",
+        "transforms",
+        "-m",
+        "mtsf",
+        PYTHONIOENCODING=encoding,
+        NO_COLOR="1",
+    )
     assert run.returncode == 0
     assert b"g1*(lambda2)" in run.stdout
     assert b"\x1b" not in run.stdout
 
 
-@pytest.mark.parametrize(("arguments", "unused"), [(["--help"], "networkx numpy sympy"), (["solve", "three_unit"], "matplotlib numba scipy sympy")])
+@pytest.mark.parametrize(
+    ("arguments", "unused"),
+    [(["--help"], "networkx numpy sympy"), (["solve", "three_unit"], "matplotlib numba scipy sympy")],
+)
 def test_only_what_is_needed_is_imported(arguments, unused):
     run = in_a_process("-X", "importtime", "-m", "rpgt", *arguments)
     imported = {line.split("|")[-1].strip() for line in run.stderr.decode().splitlines()}

@@ -35,7 +35,9 @@ def test_a_sweep_is_as_accurate_as_solve(name, grid):
     swept = rpgt.sweep(case(name), grid)
     for index in itertools.product(*(range(len(axis)) for axis in grid.values())):
         point = {key: axis[k] for (key, axis), k in zip(grid.items(), index, strict=True)}
-        assert {key: array[index] for key, array in swept.items()} == near(dict(rpgt.solve(case(name), "regenerative", values=point)))
+        assert {key: array[index] for key, array in swept.items()} == near(
+            dict(rpgt.solve(case(name), "regenerative", values=point))
+        )
 
 
 def test_sweeping_the_shape_of_a_law():
@@ -130,7 +132,9 @@ def test_sensitivity_against_symbolic_derivatives():
     assert rpgt.sensitivity(model, "availability")["lambda"].derivative == near(-5.254338, 1e-7)
     values = {name: value for name, value in model.graph["parameters"].items() if not isinstance(value, str)}
     formula, found = rpgt.derive(model)["profit"], rpgt.sensitivity(model, "profit")
-    assert {name: each.derivative for name, each in found.items()} == near({name: evaluate(formula.diff(sympy.Symbol(name)), values) for name in values})
+    assert {name: each.derivative for name, each in found.items()} == near(
+        {name: evaluate(formula.diff(sympy.Symbol(name)), values) for name in values}
+    )
     assert found["C0"].elasticity == near(500 * 0.972999270251 / 469.934322549)
     assert list(found)[:2] == ["C0", "lambda"]
 
@@ -159,7 +163,9 @@ def test_optimize_passes_a_local_optimum_and_a_flat_stretch():
 
 def test_optimize_in_two_parameters_and_on_a_bound():
     model = priced("(x - 0.3)^2 + (y - x)^2 + 1")
-    assert rpgt.optimize(model, "profit", {"x": (0, 1), "y": (0, 1)}, minimize=True).values == near({"x": 0.3, "y": 0.3}, 1e-5)
+    assert rpgt.optimize(model, "profit", {"x": (0, 1), "y": (0, 1)}, minimize=True).values == near(
+        {"x": 0.3, "y": 0.3}, 1e-5
+    )
     worst = rpgt.optimize(model, "profit", {"x": (0, 1), "y": (0, 1)})
     assert (worst.best, worst.on_bound) == (near(2.49), {"x": "upper", "y": "lower"})
     assert rpgt.optimize(case("rare_failure"), "availability", {"d": (1, 3)}).values == {"d": 1}

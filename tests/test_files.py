@@ -12,7 +12,12 @@ from support import CASES, DIAGRAMS, case, clocked, near, standby
 
 import rpgt
 
-NAMES = st.integers() | st.text(max_size=5) | st.sampled_from(["1", "a -> b", " a", "a-"]) | st.tuples(st.integers(0, 2), st.text("ab", max_size=1))
+NAMES = (
+    st.integers()
+    | st.text(max_size=5)
+    | st.sampled_from(["1", "a -> b", " a", "a-"])
+    | st.tuples(st.integers(0, 2), st.text("ab", max_size=1))
+)
 
 
 def contents(model):
@@ -46,7 +51,9 @@ def test_printed_results_and_policies_survive_saving(tmp_path):
     assert reloaded(rpgt.example("alpha_series"), tmp_path) == rpgt.example("alpha_series")
 
 
-@pytest.mark.parametrize("law", [rpgt.Weibull(shape=2, mean="1/lambda"), stats.gamma(2.5, scale=3), np.array([1.0, 2.5])], ids=str)
+@pytest.mark.parametrize(
+    "law", [rpgt.Weibull(shape=2, mean="1/lambda"), stats.gamma(2.5, scale=3), np.array([1.0, 2.5])]
+)
 @pytest.mark.parametrize("rate", [Fraction(1, 3), np.float32(0.25), sympy.Rational(2, 7)])
 def test_python_values_are_saved_as_text(law, rate, tmp_path):
     model = standby(law, rate)
@@ -75,7 +82,12 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 
 def test_missing_and_oversized_files(tmp_path):
     (tmp_path / "model.toml").write_bytes(b"#" * (rpgt.limits.FILE_BYTES + 1))
-    messages = {"modle.toml": "'model.toml'", "none/model.toml": "no folder", ".": "folder", "model.toml": "larger than"}
+    messages = {
+        "modle.toml": "'model.toml'",
+        "none/model.toml": "no folder",
+        ".": "folder",
+        "model.toml": "larger than",
+    }
     for name, message in messages.items():
         with pytest.raises(rpgt.ModelError, match=message):
             rpgt.load(tmp_path / name)
@@ -83,7 +95,10 @@ def test_missing_and_oversized_files(tmp_path):
         rpgt.save(case("cold_standby"), tmp_path / "none" / "model.toml")
 
 
-@pytest.mark.parametrize(("code", "message"), [("x = 1", "no variable"), ("\n1/0", "line 2: ZeroDivisionError"), ("def", "line 1: SyntaxError")])
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [("x = 1", "no variable"), ("\n1/0", "line 2: ZeroDivisionError"), ("def", "line 1: SyntaxError")],
+)
 def test_faults_in_a_python_model(tmp_path, code, message):
     (tmp_path / "model.py").write_text(code)
     with pytest.raises(rpgt.ModelError, match=message):

@@ -28,9 +28,29 @@ def loaded(tmp_path, content):
 @pytest.mark.parametrize(
     ("text", "value"),
     {
-        **{"λ": 3, "λ₁": 5, "𝜆1": 5, "2λ": 6, "2(1-p)": 1.5, "λ^2": 9, "λ²": 9, "λ⁻¹": 1 / 3, "5 − λ": 2, "2×λ·p": 1.5},
-        **{"1E-3": 0.001, "1/3": 1 / 3, "0,05": 0.05, "0,125": 0.125, "E*N": 14, "-λ^2": -9, "2^3^2": 512, "pλ": 0.75},
-        **{"2\u00a0*\u2009λ": 6, "exp(-λ)": math.exp(-3), "1×10⁻³": 0.001, "Availability": 1, "[1 + p]{2}": 2.5},
+        "λ": 3,
+        "λ₁": 5,
+        "𝜆1": 5,
+        "2λ": 6,
+        "2(1-p)": 1.5,
+        "λ^2": 9,
+        "λ²": 9,
+        "λ⁻¹": 1 / 3,
+        "5 − λ": 2,
+        "2×λ·p": 1.5,
+        "1E-3": 0.001,
+        "1/3": 1 / 3,
+        "0,05": 0.05,
+        "0,125": 0.125,
+        "E*N": 14,
+        "-λ^2": -9,
+        "2^3^2": 512,
+        "pλ": 0.75,
+        "2\u00a0*\u2009λ": 6,
+        "exp(-λ)": math.exp(-3),
+        "1×10⁻³": 0.001,
+        "Availability": 1,
+        "[1 + p]{2}": 2.5,
     }.items(),
 )
 def test_expressions(text, value):
@@ -40,10 +60,23 @@ def test_expressions(text, value):
 @pytest.mark.parametrize(
     ("text", "message"),
     {
-        **{"1/2λ": "ambiguous", "1,000": "ambiguous", "2 +": "ends", "(1": "closing", "sin(p)": "no function", "1/0": "zero"},
-        **{"9**9**9**9": "too large", "(" * 200 + "1" + ")" * 200: "nests", "1+" * 20_000 + "1": "at most", "1e99999": "range"},
-        **{"nan": "finite", "sqrt(-1)": "real", "lamda": "'lambda'", "availabilty": "'availability'", "busy.x": "measure"},
-        **{"__import__('os')": "cannot read", "1 000": "operator"},
+        "1/2λ": "ambiguous",
+        "1,000": "ambiguous",
+        "2 +": "ends",
+        "(1": "closing",
+        "sin(p)": "no function",
+        "1/0": "zero",
+        "9**9**9**9": "too large",
+        "(" * 200 + "1" + ")" * 200: "nests",
+        "1+" * 20_000 + "1": "at most",
+        "1e99999": "range",
+        "nan": "finite",
+        "sqrt(-1)": "real",
+        "lamda": "'lambda'",
+        "availabilty": "'availability'",
+        "busy.x": "measure",
+        "__import__('os')": "cannot read",
+        "1 000": "operator",
     }.items(),
     ids=lambda text: text[:20],
 )
@@ -66,7 +99,9 @@ VARIANTS = {
     "old mac": CLEAN.replace("\n", "\r"),
     "single curly quotes": re.sub('"([^"]*)"', r"‘\1’", CLEAN),
     "non-breaking spaces": CLEAN.replace(" ", "\u00a0"),
-    "upper case": re.sub(r"\b(status|up|failed|clock|exponential|rate|states|transitions|profit|busy =)", lambda m: m[0].upper(), CLEAN),
+    "upper case": re.sub(
+        r"\b(status|up|failed|clock|exponential|rate|states|transitions|profit|busy =)", lambda m: m[0].upper(), CLEAN
+    ),
     "arrows": CLEAN.replace("0 -> 1", "0→1").replace("1 -> 2", "1-->  2").replace("1 -> 3", " 1 –> 3"),
     "bare arrows": re.sub(r'"(\d -> \d)"', r"\1", CLEAN),
     "greek": CLEAN.replace("lambda = 0.3", 'λ = "0,3"').replace("rate=alpha", "rate = α"),
@@ -105,7 +140,12 @@ def test_faults_in_files(tmp_path, old, new, message):
 def branches(*shares, **parameters):
     edges = [(0, k + 1, {"clock": "g", "probability": share}) for k, share in enumerate(shares)]
     states = {0: "up"} | dict.fromkeys(range(1, len(shares) + 1), "failed")
-    return build(states, edges + [(k + 1, 0, k + 1) for k in range(len(shares))], parameters=parameters, clocks={"g": "exponential(1)"})
+    return build(
+        states,
+        edges + [(k + 1, 0, k + 1) for k in range(len(shares))],
+        parameters=parameters,
+        clocks={"g": "exponential(1)"},
+    )
 
 
 def test_sums_of_probabilities():
@@ -123,7 +163,19 @@ def test_overrides_must_exist():
         rpgt.solve(case("instructions"), values={"lamda": 1}, clocks={"ff": "exponential(1)"})
 
 
-PIECES = [*"0129.,eE+-*/^()[] λ₁²−×p_'\"", "**", "exp", "log", "sqrt", "Gamma", "lambda", "busy.", "1e308", "999", "mtsf"]
+PIECES = [
+    *"0129.,eE+-*/^()[] λ₁²−×p_'\"",
+    "**",
+    "exp",
+    "log",
+    "sqrt",
+    "Gamma",
+    "lambda",
+    "busy.",
+    "1e308",
+    "999",
+    "mtsf",
+]
 
 
 @settings(max_examples=600)
@@ -136,10 +188,32 @@ def test_any_expression_gives_a_result_or_a_model_error(text):
         assert isinstance(rpgt.derive(model)["availability"], sympy.Expr)
 
 
-SAMPLES = [case_path(name).read_text(encoding="utf-8") for name in ("kernel_only", "parallel_edges", "alpha_series", "cold_standby")]
-SAMPLES.append('[plant]\nrepairmen = 1\npriority = ["A"]\n[plant.subsystems]\nA = { units = 2, failure = 0.1, repair = "erlang(2, 1)" }\n')
+SAMPLES = [
+    case_path(name).read_text(encoding="utf-8")
+    for name in ("kernel_only", "parallel_edges", "alpha_series", "cold_standby")
+]
+SAMPLES.append(
+    '[plant]\nrepairmen = 1\npriority = ["A"]\n[plant.subsystems]\nA = { units = 2, failure = 0.1, repair = "erlang(2, 1)" }\n'
+)
 SAMPLES.append(SAMPLES[0] + '[[printed]]\nmeasure = "mtsf"\nvalue = "200"\nset = { p = 0.1 }\n')
-ODD = ["[]", "{}", '""', "true", "-1", "0", "1e400", "1979-05-27", "[[1]]", '["a", 2]', "{ a = 1 }", '"x(1)"', "9" * 400, "0.5", "x", "'"]
+ODD = [
+    "[]",
+    "{}",
+    '""',
+    "true",
+    "-1",
+    "0",
+    "1e400",
+    "1979-05-27",
+    "[[1]]",
+    '["a", 2]',
+    "{ a = 1 }",
+    '"x(1)"',
+    "9" * 400,
+    "0.5",
+    "x",
+    "'",
+]
 
 
 @settings(max_examples=1200)

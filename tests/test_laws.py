@@ -38,7 +38,10 @@ def closed_form(law, rate):
             density, points = DENSITIES[law]
             return mpmath.quad(lambda t: f(t) * density(t), points)
 
-        lost, excess = average(lambda t: -mpmath.expm1(-rate * t)), average(lambda t: mpmath.expm1(-rate * t) + rate * t)
+        lost, excess = (
+            average(lambda t: -mpmath.expm1(-rate * t)),
+            average(lambda t: mpmath.expm1(-rate * t) + rate * t),
+        )
         return {"mtsf": float((1 + 1 / lost) / rate), "unavailability": float(excess / (1 + excess))}
 
 
@@ -51,7 +54,9 @@ def test_numbers(law, rate):
         assert {name: result[name] for name in right} == near(right)
 
 
-@pytest.mark.parametrize("law", [law for law in [*DENSITIES, *TIMES] if not law.startswith(("scipy", "log", "weibull(shape=0"))])
+@pytest.mark.parametrize(
+    "law", [law for law in [*DENSITIES, *TIMES] if not law.startswith(("scipy", "log", "weibull(shape=0"))]
+)
 def test_closed_forms(law):
     formulas, right = rpgt.derive(standby(law)), closed_form(law, 0.3)
     assert {name: evaluate(formulas[name], {"lambda": 0.3}) for name in right} == near(right)
@@ -67,10 +72,14 @@ def test_objects_scipy_and_lists_are_laws_too():
     right = closed_form("weibull(shape=2, scale=3)", 0.1)["mtsf"]
     for law in (rpgt.Weibull(shape=2, scale="6/2"), stats.weibull_min(2, scale=3), "Weibull(2, 3)"):
         assert rpgt.solve(standby(law))["mtsf"] == near(right)
-    assert rpgt.solve(standby([0.5, 1, 1, 4]))["mtsf"] == near(closed_form("empirical(times=[0.5, 1, 1, 4])", 0.1)["mtsf"])
+    assert rpgt.solve(standby([0.5, 1, 1, 4]))["mtsf"] == near(
+        closed_form("empirical(times=[0.5, 1, 1, 4])", 0.1)["mtsf"]
+    )
 
 
-@pytest.mark.parametrize("law", ["weibull(shape=0.6,", "lognormal(sigma=2,", "rayleigh(", "lindley(", "gamma(shape=900,", "deterministic("])
+@pytest.mark.parametrize(
+    "law", ["weibull(shape=0.6,", "lognormal(sigma=2,", "rayleigh(", "lindley(", "gamma(shape=900,", "deterministic("]
+)
 def test_a_law_given_by_its_mean_has_that_mean(law):
     model = build({0: "up", 1: "failed"}, [(0, 1, {"clock": "g"})], clocks={"g": f"{law} mean=7)"})
     assert rpgt.solve(model)["mtsf"] == near(7)
@@ -79,7 +88,9 @@ def test_a_law_given_by_its_mean_has_that_mean(law):
 def test_an_infinite_mean_is_refused_only_where_it_matters():
     with pytest.raises(rpgt.ModelError, match="infinite mean"):
         rpgt.solve(standby(stats.lomax(0.5)))
-    model = build({0: "up", 1: "failed"}, [(0, 1, {"clock": "g"}), (0, 1, 1), (1, 0, 1)], clocks={"g": stats.lomax(0.5)})
+    model = build(
+        {0: "up", 1: "failed"}, [(0, 1, {"clock": "g"}), (0, 1, 1), (1, 0, 1)], clocks={"g": stats.lomax(0.5)}
+    )
     assert rpgt.solve(model)["mtsf"] == near(float(mpmath.quad(lambda t: exp(-t) / sqrt(1 + t), [0, mpmath.inf])))
 
 

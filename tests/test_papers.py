@@ -68,16 +68,23 @@ def test_snowstorm(method):
 
 
 def test_formulas_in_probabilities_are_as_the_papers_write_them():
-    mu, p = sympy.symbols("mu_0:6"), {key: sympy.Symbol(f"p_{key[0]}_{key[1]}") for key in ("12", "23", "24", "25", "13", "30")}
+    mu, p = (
+        sympy.symbols("mu_0:6"),
+        {key: sympy.Symbol(f"p_{key[0]}_{key[1]}") for key in ("12", "23", "24", "25", "13", "30")},
+    )
     cycle = mu[0] + mu[1] + p["12"] * (mu[2] + p["23"] * mu[3] + p["24"] * mu[4] + p["25"] * mu[5])
     assert rpgt.derive(case("one_unit"), "probabilities")["availability"] == mu[0] / sympy.expand(cycle)
-    assert rpgt.derive(case("instructions"), "probabilities")["mtsf"] == (mu[0] + mu[1] + mu[3] * p["13"]) / (1 - p["13"] * p["30"])
+    assert rpgt.derive(case("instructions"), "probabilities")["mtsf"] == (mu[0] + mu[1] + mu[3] * p["13"]) / (
+        1 - p["13"] * p["30"]
+    )
 
 
 def test_the_circuit_table():
     table = rpgt.circuits(case("three_unit"))
     counts = {0: (3, 5, 0), 1: (3, 5, 0), 2: (1, 7, 0), 3: (4, 4, 0), 4: (2, 6, 0), 9: (1, 3, 4), 10: (1, 3, 4)}
-    assert {state: tuple(map(len, found)) for state, found in table.items()} == counts | dict.fromkeys(range(5, 9), (1, 2, 5))
+    assert {state: tuple(map(len, found)) for state, found in table.items()} == counts | dict.fromkeys(
+        range(5, 9), (1, 2, 5)
+    )
     assert set(table[3].primary) == {(3, 4, 3), (3, 9, 3), (3, 10, 3), (3, 4, 0, 1, 2, 3)}
     assert table.base == rpgt.solve(case("three_unit")).base == 3
 

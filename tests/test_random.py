@@ -33,7 +33,9 @@ def test_renamed_and_shuffled_chains_match_the_generator(model, rng, method):
     (mtsf, shares), result = by_generator(graph), rpgt.solve(graph, method)
     assert result["mtsf"] == near(mtsf, 1e-13)
     assert dict(result.states) == near(shares, 1e-13)
-    assert result["availability"] == near(sum(shares[s] for s in graph if graph.nodes[s]["status"] in ("up", "reduced")))
+    assert result["availability"] == near(
+        sum(shares[s] for s in graph if graph.nodes[s]["status"] in ("up", "reduced"))
+    )
     assert nx.utils.graphs_equal(graph, before)
 
 
@@ -60,7 +62,9 @@ def test_folding_gives_the_factors_of_the_paths(model):
 def test_primary_circuits_are_the_simple_cycles(model):
     cycles, table = list(nx.simple_cycles(nx.DiGraph(model))), rpgt.circuits(model)
     for state in model:
-        through = {(*cycle[cycle.index(state) :], *cycle[: cycle.index(state) + 1]) for cycle in cycles if state in cycle}
+        through = {
+            (*cycle[cycle.index(state) :], *cycle[: cycle.index(state) + 1]) for cycle in cycles if state in cycle
+        }
         assert set(table[state].primary) == through
 
 
@@ -72,7 +76,9 @@ def test_formulas_are_right_and_in_lowest_terms(model, data):
         edge["rate"] = data.draw(st.sampled_from("abc"))
         plain["rate"] = point[edge["rate"]]
     formula = rpgt.derive(model)["mtsf"]
-    assert float(formula.subs({sympy.Symbol(name): value for name, value in point.items()})) == near(by_generator(numbers)[0])
+    assert float(formula.subs({sympy.Symbol(name): value for name, value in point.items()})) == near(
+        by_generator(numbers)[0]
+    )
     assert sympy.gcd(*sympy.fraction(formula)).is_number
     assert formula == formula.func(*formula.args) or formula.is_Atom
 

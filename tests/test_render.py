@@ -19,11 +19,20 @@ MAGIC = {"svg": b"<?xml", "png": b"\x89PNG", "pdf": b"%PDF", "dot": b"digraph"}
 
 def nasty():
     states = {0: {"status": "up", "label": NASTY}, NASTY: {"status": "failed", "busy": NASTY}}
-    return build(states, [(0, NASTY, "lambda"), (NASTY, 0, {"clock": NASTY})], name=NASTY, parameters={"lambda": 1}, clocks={NASTY: "exponential(2)"})
+    return build(
+        states,
+        [(0, NASTY, "lambda"), (NASTY, 0, {"clock": NASTY})],
+        name=NASTY,
+        parameters={"lambda": 1},
+        clocks={NASTY: "exponential(2)"},
+    )
 
 
 def svg_text(diagram):
-    return " ".join("".join(text.itertext()) for text in ElementTree.fromstring(diagram.render("svg")).iter("{http://www.w3.org/2000/svg}text"))
+    return " ".join(
+        "".join(text.itertext())
+        for text in ElementTree.fromstring(diagram.render("svg")).iter("{http://www.w3.org/2000/svg}text")
+    )
 
 
 @pytest.mark.parametrize("kind", MAGIC)
@@ -38,7 +47,11 @@ def test_what_a_diagram_marks():
     states = [graph.get_node(f"s{k}") for k in range(6)]
     assert [k for k, node in enumerate(states) if "•" in node.attr["label"]] == [0, 1, 3, 5]
     assert [k for k, node in enumerate(states) if node.attr["peripheries"] == "2"] == [1]
-    assert {tuple(edge) for edge in graph.edges() if edge.attr["penwidth"]} == {("s1", "s2"), ("s2", "s5"), ("s5", "s1")}
+    assert {tuple(edge) for edge in graph.edges() if edge.attr["penwidth"]} == {
+        ("s1", "s2"),
+        ("s2", "s5"),
+        ("s5", "s1"),
+    }
     assert graph.has_edge("start", "s0")
     four = build({status: status for status in ("up", "reduced", "idle", "failed")}, [])
     assert len(set(re.findall(r"s\d \[.*shape=(\w+)", rpgt.draw(four).source))) == 4
@@ -96,10 +109,19 @@ def test_results_print_and_typeset():
 def test_the_report_has_each_stage(tmp_path):
     model = case("three_unit")
     swept = rpgt.sweep(model, {"w3": [0.1, 0.5]}, "profit")
-    text = rpgt.report(model, tmp_path / "a b.md", include=[swept, rpgt.break_even(model, "R0")]).read_text(encoding="utf-8")
+    text = rpgt.report(model, tmp_path / "a b.md", include=[swept, rpgt.break_even(model, "R0")]).read_text(
+        encoding="utf-8"
+    )
     stages = ["Notation", "figure-1.svg", "q_{01}(t)", "p_{01} + p_{05} + p_{06} = 1", "m_{01}", "The base state is 3"]
     stages += [r"\frac{(3,4,0)}{1 - (0,5,0) - (0,6,0)}", r"\frac{p_{34} p_{40}}{1 - p_{05} p_{50} - p_{06} p_{60}}"]
-    stages += ["A_{0}(t) = M_{0}(t)", "D_{1} &=", "Particular case", "0.2857142857 | 0.2857142857", "figure-2.svg", "262.5"]
+    stages += [
+        "A_{0}(t) = M_{0}(t)",
+        "D_{1} &=",
+        "Particular case",
+        "0.2857142857 | 0.2857142857",
+        "figure-2.svg",
+        "262.5",
+    ]
     assert [text.index(stage) for stage in stages] == sorted(text.index(stage) for stage in stages)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a b.md", "a-b-figure-1.svg", "a-b-figure-2.svg"]
 

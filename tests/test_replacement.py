@@ -63,11 +63,20 @@ def processes():
 @given(processes(), processes(), st.sampled_from([0, 30, 2500]), st.sampled_from([0, 9]), st.sampled_from([0, 40]))
 def test_the_stopping_rule_against_a_long_scan(working, repair, cost, reward, pause):
     k = np.arange(1.0, 3001)
-    x, y = (mean / (k**shape if kind == "alpha_series" else shape ** (k - 1)) for kind, mean, shape in (working, repair))
+    x, y = (
+        mean / (k**shape if kind == "alpha_series" else shape ** (k - 1)) for kind, mean, shape in (working, repair)
+    )
     work, mending = np.cumsum(x), np.append(0, np.cumsum(y)[:-1])
     scan = (cost + 60 * mending - reward * work) / (work + mending + pause)
     texts = ["{}({}, {})".format(*process) for process in (working, repair)]
-    policy = Policy(working=texts[0], repair=texts[1], replacement_cost=cost, repair_cost=60, working_reward=reward, replacement_time=pause)
+    policy = Policy(
+        working=texts[0],
+        repair=texts[1],
+        replacement_cost=cost,
+        repair_cost=60,
+        working_reward=reward,
+        replacement_time=pause,
+    )
     result = replacement.solve(policy, 3)
     assert result.cost_rate <= scan.min() + 1e-10 * (1 + abs(scan.min()))
     if result.optimum and result.optimum <= len(scan):
@@ -83,11 +92,16 @@ def test_nothing_overflows(paper):
     ("repair", "draw"),
     [
         ("alpha_series(10, -0.85)", lambda rng, size: rng.exponential(size=size)),
-        ("alpha_series(10, -0.85, law=weibull(shape=0.7))", lambda rng, size: rng.weibull(0.7, size) / math.gamma(1 + 1 / 0.7)),
+        (
+            "alpha_series(10, -0.85, law=weibull(shape=0.7))",
+            lambda rng, size: rng.weibull(0.7, size) / math.gamma(1 + 1 / 0.7),
+        ),
         ("alpha_series(10, -0.85, law=deterministic)", lambda rng, size: np.ones(size)),
     ],
 )
-@pytest.mark.parametrize("life", [stats.lognorm(0.8, scale=20), stats.gamma(3, scale=8), stats.weibull_min(1.5, scale=40)])
+@pytest.mark.parametrize(
+    "life", [stats.lognorm(0.8, scale=20), stats.gamma(3, scale=8), stats.weibull_min(1.5, scale=40)]
+)
 def test_other_standby_laws_by_direct_simulation(paper, repair, draw, life):
     """After a minimal repair the standby's next failure comes from its law, given the age that it has reached."""
     rng, cycles = np.random.default_rng(0), 40_000
@@ -104,7 +118,9 @@ def test_other_standby_laws_by_direct_simulation(paper, repair, draw, life):
 
 
 def test_a_weibull_standby_over_many_repairs():
-    policy = Policy(working="renewal(1)", repair="renewal(1)", standby="weibull(2, 10)", replacement_cost=0, minimal_repair_cost=1)
+    policy = Policy(
+        working="renewal(1)", repair="renewal(1)", standby="weibull(2, 10)", replacement_cost=0, minimal_repair_cost=1
+    )
     assert replacement.cost_rate(policy, 201) == near(200 * 201 / 100 / 401)
 
 
@@ -137,7 +153,12 @@ def test_the_best_n_across_a_parameter(paper):
 
 @pytest.mark.parametrize(
     ("changes", "message"),
-    [({"betta": 1}, "'beta'"), ({"repair": "geometrik(1, 2)"}, "'geometric'"), ({"mu": -1}, "repair: the mean"), ({"repair_cost": -1}, "0 or more")],
+    [
+        ({"betta": 1}, "'beta'"),
+        ({"repair": "geometrik(1, 2)"}, "'geometric'"),
+        ({"mu": -1}, "repair: the mean"),
+        ({"repair_cost": -1}, "0 or more"),
+    ],
 )
 def test_bad_policies(paper, changes, message):
     with pytest.raises(rpgt.ModelError, match=message):

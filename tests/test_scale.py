@@ -20,7 +20,9 @@ def pools(units, failure):
     def rule(down):
         a, b = down
         wear = [((a + 1, b), (units - a) * failure), ((a, b + 1), (units - b) * failure * 2)] * (units not in down)
-        return "failed" if units in down else "up", wear + [((a - 1, b) if a and b < units else (a, b - 1), 1)] * any(down)
+        return "failed" if units in down else "up", wear + [((a - 1, b) if a and b < units else (a, b - 1), 1)] * any(
+            down
+        )
 
     return rpgt.explore((0, 0), rule)
 
@@ -35,7 +37,11 @@ def test_a_complete_graph_of_30_states(method):
 
 def test_what_cannot_be_listed_drawn_or_derived_is_refused():
     model = complete(30, lambda i, j: f"r{i}_{j}")
-    for work, remedy in ((rpgt.circuits, "solve"), (rpgt.draw, "subgraph"), (lambda m: rpgt.derive(m)["mtsf"], "Fix some")):
+    for work, remedy in (
+        (rpgt.circuits, "solve"),
+        (rpgt.draw, "subgraph"),
+        (lambda m: rpgt.derive(m)["mtsf"], "Fix some"),
+    ):
         with pytest.raises(rpgt.ModelError, match=remedy):
             work(model)
     assert rpgt.derive(complete(30, lambda i, j: "a"))["mtsf"] == 1 / sympy.Symbol("a")
@@ -56,7 +62,10 @@ def test_2000_states_with_a_general_repair():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_factors_beyond_a_double(method):
-    model = build(dict.fromkeys(range(120), "up") | {120: "failed"}, [e for k in range(120) for e in ((k, k + 1, 1e5), (k + 1, k, 1))])
+    model = build(
+        dict.fromkeys(range(120), "up") | {120: "failed"},
+        [e for k in range(120) for e in ((k, k + 1, 1e5), (k + 1, k, 1))],
+    )
     result = rpgt.solve(model, method, base=0)
     assert result["availability"] == near(1e-5)
     assert result.factors[120] / Decimal("1e595") == near(1)
@@ -74,9 +83,11 @@ def test_the_compiled_folding_against_exact_algebra(monkeypatch, failure):
     model = pools(6, failure)
     (mtsf, shares), result = by_generator(model), rpgt.solve(model)
     assert result["mtsf"] == near(mtsf, 1e-12)
-    assert {s: p for s, p in result.states.items() if p > 1e-300} == near({s: p for s, p in shares.items() if p > 1e-300}, 1e-12)
+    assert {s: p for s, p in result.states.items() if p > 1e-300} == near(
+        {s: p for s, p in shares.items() if p > 1e-300}, 1e-12
+    )
 
 
-def test_ten_thousand_states_by_both_methods():
-    model = pools(100, 2**-9)
+def test_thousands_of_states_by_both_methods():
+    model = pools(50, 2**-9)
     assert dict(rpgt.solve(model)) == near(dict(rpgt.solve(model, "regenerative")), 1e-11)

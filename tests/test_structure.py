@@ -18,7 +18,9 @@ def test_a_failed_initial_state(method):
     assert (result["mtsf"], result["availability"], result["mean_down_time"]) == near((0, 0.75, 1 / 3))
 
 
-@pytest.mark.parametrize(("status", "mtsf", "availability"), [("up", math.inf, 1), ("failed", 0, 0), ("idle", math.inf, 0)])
+@pytest.mark.parametrize(
+    ("status", "mtsf", "availability"), [("up", math.inf, 1), ("failed", 0, 0), ("idle", math.inf, 0)]
+)
 def test_a_single_state(method, status, mtsf, availability):
     result = rpgt.solve(build({"only": status}, []), method)
     assert (result["mtsf"], result["availability"], result.kernel.mu["only"]) == (mtsf, availability, math.inf)
@@ -46,7 +48,9 @@ def test_a_profit_with_an_infinite_measure(method):
 
 
 def test_probabilities_down_to_1e_minus_100(method):
-    model = build(dict.fromkeys(range(9), "up") | {9: "failed"}, [e for k in range(9) for e in ((k, k + 1, 1e-12), (k + 1, k, 1))])
+    model = build(
+        dict.fromkeys(range(9), "up") | {9: "failed"}, [e for k in range(9) for e in ((k, k + 1, 1e-12), (k + 1, k, 1))]
+    )
     assert list(rpgt.solve(model, method).states.values()) == near([1e-12**k for k in range(10)], 1e-11)
 
 
@@ -56,7 +60,10 @@ def test_a_fixed_repair_through_many_states_is_the_m_d_1_k_queue(method, rate):
         load = mpmath.mpf(str(rate)) * 2
         arrivals, left = [mpmath.exp(-load) * load**k / mpmath.factorial(k) for k in range(9)], [mpmath.mpf(1)]
         for j in range(8):
-            left.append((left[j] - left[0] * arrivals[j] - sum(left[i] * arrivals[j - i + 1] for i in range(1, j + 1))) / arrivals[0])
+            left.append(
+                (left[j] - left[0] * arrivals[j] - sum(left[i] * arrivals[j - i + 1] for i in range(1, j + 1)))
+                / arrivals[0]
+            )
         shares = [p / (left[0] + load * sum(left)) for p in left]
         right = [float(share) for share in [*shares, 1 - sum(shares)]]
     assert list(rpgt.solve(standby("deterministic(2)", rate, units=9), method).states.values()) == near(right)
@@ -65,17 +72,26 @@ def test_a_fixed_repair_through_many_states_is_the_m_d_1_k_queue(method, rate):
 def test_a_fast_cycle_under_a_slow_clock(method):
     """The weather flips a million times in one repair, and does not affect it."""
     edges = [(0, "a", 0.01), ("a", "b", 1e6), ("b", "a", 3e6), ("a", 0, G), ("b", 0, G)]
-    result = rpgt.solve(build({0: "up", "a": "failed", "b": "failed"}, edges, clocks={"g": "weibull(shape=2, mean=5)"}), method)
+    result = rpgt.solve(
+        build({0: "up", "a": "failed", "b": "failed"}, edges, clocks={"g": "weibull(shape=2, mean=5)"}), method
+    )
     assert result["unavailability"] == near(5 / 105)
     assert result.states["b"] == near((5 - 1 / 4e6) / 4 / 105)
 
 
 def test_equal_rates_give_a_derivative_and_no_zero_over_zero(method):
     edges = [(0, 1, "a"), (1, 2, "a"), (2, 3, "b"), (1, 0, G), (2, 1, G), (3, 2, G)]
-    model = build({0: "up", 1: "up", 2: "up", 3: "failed"}, edges, parameters={"a": 0.5, "b": 0.5}, clocks={"g": "deterministic(1)"})
+    model = build(
+        {0: "up", 1: "up", 2: "up", 3: "failed"},
+        edges,
+        parameters={"a": 0.5, "b": 0.5},
+        clocks={"g": "deterministic(1)"},
+    )
     equal = rpgt.derive(model, method=method, values={"b": "a"})["mtsf"]
     assert rpgt.solve(model, method)["mtsf"] == near(evaluate(equal, {"a": 0.5}))
-    assert evaluate(rpgt.derive(model)["mtsf"], {"a": "0.5", "b": "0.500000000001"}) == near(evaluate(equal, {"a": 0.5}))
+    assert evaluate(rpgt.derive(model)["mtsf"], {"a": "0.5", "b": "0.500000000001"}) == near(
+        evaluate(equal, {"a": 0.5})
+    )
     assert rpgt.derive(model, "transforms", values={"b": "a"})["mtsf"].has(sympy.Derivative)
 
 
@@ -86,7 +102,11 @@ def test_a_formula_for_a_clock_through_a_cycle(method):
 
 
 def test_a_formula_for_a_race(method):
-    model = build({0: "up", 1: "failed", 2: "idle"}, [(0, 1, G), (0, 2, {"clock": "h"}), (2, 0, 1)], clocks={"g": "erlang(2, a)", "h": "deterministic(T)"})
+    model = build(
+        {0: "up", 1: "failed", 2: "idle"},
+        [(0, 1, G), (0, 2, {"clock": "h"}), (2, 0, 1)],
+        clocks={"g": "erlang(2, a)", "h": "deterministic(T)"},
+    )
     a, time = sympy.symbols("a T")
     survives = (1 + a * time) * sympy.exp(-a * time)
     right = ((2 - (2 + a * time) * sympy.exp(-a * time)) / a + survives) / (1 - survives)
@@ -94,7 +114,11 @@ def test_a_formula_for_a_race(method):
 
 
 def test_fixed_clocks_that_tie_are_named(method):
-    model = build({0: "up", 1: "failed"}, [(0, 1, G), (0, 0, {"clock": "h"})], clocks={"g": "deterministic(0.3)", "h": "deterministic(0.1 + 0.2)"})
+    model = build(
+        {0: "up", 1: "failed"},
+        [(0, 1, G), (0, 1, {"clock": "h"})],
+        clocks={"g": "deterministic(0.3)", "h": "deterministic(0.1 + 0.2)"},
+    )
     for work in (lambda: rpgt.solve(model, method), lambda: rpgt.simulate(model), lambda: rpgt.transient(model, [1])):
         with pytest.raises(rpgt.ModelError, match=r"g and h.*same instant"):
             work()
@@ -109,7 +133,9 @@ def test_a_fixed_clock_that_always_loses(method):
 def test_overlapping_clocks_are_refused_unless_exponential(method):
     with pytest.raises(rpgt.ModelError, match=r"state both.*(ga.*gb|gb.*ga).*simulate"):
         rpgt.solve(case("overlapping_clocks"), method)
-    assert rpgt.solve(case("overlapping_clocks"), method, clocks={"gb": "exponential(mean=1.5)"})["unavailability"] == near(1 / 26)
+    assert rpgt.solve(case("overlapping_clocks"), method, clocks={"gb": "exponential(mean=1.5)"})[
+        "unavailability"
+    ] == near(1 / 26)
 
 
 def test_a_cycle_that_takes_no_time(method):
@@ -117,7 +143,9 @@ def test_a_cycle_that_takes_no_time(method):
         rpgt.solve(build({0: "up", 1: "failed"}, [(0, 1, G), (1, 0, G)], clocks={"g": "deterministic(0)"}), method)
 
 
-@pytest.mark.parametrize(("name", "base", "why"), [("never_new_again", "new", "not recurrent"), ("cold_standby", 2, "not regenerative")])
+@pytest.mark.parametrize(
+    ("name", "base", "why"), [("never_new_again", "new", "not recurrent"), ("cold_standby", 2, "not regenerative")]
+)
 def test_a_base_state_must_be_recurrent(method, name, base, why):
     with pytest.raises(rpgt.ModelError, match=why):
         rpgt.solve(case(name), method, base)

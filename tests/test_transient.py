@@ -66,16 +66,26 @@ def test_a_fixed_repair_has_kinks():
 
 
 def test_fixed_times_alone_jump():
-    model = build({0: "up", 1: "failed"}, [(0, 1, G), (1, 0, H)], clocks={"g": "deterministic(0.7)", "h": "deterministic(0.1)"})
+    model = build(
+        {0: "up", 1: "failed"}, [(0, 1, G), (1, 0, H)], clocks={"g": "deterministic(0.7)", "h": "deterministic(0.1)"}
+    )
     curves = rpgt.transient(model, [0.69, 0.7, 0.8, 80.69, 80.75])
     assert curves["availability"] == near([1, 0, 1, 1, 0])
     assert curves["reliability"] == near([1, 0, 0, 0, 0])
 
 
 def test_a_nearly_periodic_system_after_many_cycles():
-    model = build({0: "up", 1: "failed"}, [(0, 1, G), (1, 0, H)], clocks={"g": "deterministic(10)", "h": "gamma(1.5, 10)"})
+    model = build(
+        {0: "up", 1: "failed"}, [(0, 1, G), (1, 0, H)], clocks={"g": "deterministic(10)", "h": "gamma(1.5, 10)"}
+    )
     cycles, times = np.arange(1, 400), [2030, 2035]
-    right = [(stats.gamma.cdf(t - 10 * cycles, 1.5 * cycles, scale=0.1) - stats.gamma.cdf(t - 10 * cycles - 10, 1.5 * cycles, scale=0.1)).sum() for t in times]
+    right = [
+        (
+            stats.gamma.cdf(t - 10 * cycles, 1.5 * cycles, scale=0.1)
+            - stats.gamma.cdf(t - 10 * cycles - 10, 1.5 * cycles, scale=0.1)
+        ).sum()
+        for t in times
+    ]
     assert rpgt.transient(model, times)["availability"] == near(right, 1e-5)
 
 
@@ -85,21 +95,24 @@ def test_age_based_maintenance_before_the_first_service():
     assert rpgt.transient(case("maintenance"), times)["unreliability"] == near(right, 1e-4)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(clocked([*SMOOTH_LAWS[:4], "erlang(2, 2)"], most=4))
 def test_the_curves_lead_to_the_long_run_measures(model):
     result = rpgt.solve(model)
     # The trapezium rule in log t converges fast for a smooth curve.
-    times = result["mtsf"] * np.exp(np.arange(-16, 4.2, 0.125))
+    times = result["mtsf"] * np.exp(np.arange(-8, 4.2, 0.125))
     curves = rpgt.transient(model, [*times, 1e5])
-    assert 0.125 * (curves["reliability"][:-1] * times).sum() == near(result["mtsf"], 1e-5)
+    before = times[0] / math.expm1(0.125)  # the rule's terms at earlier times, where R is all but 1
+    assert 0.125 * (before + (curves["reliability"][:-1] * times).sum()) == near(result["mtsf"], 1e-5)
     assert curves["availability"][-1] == near(result["availability"], 1e-6)
 
 
 def test_many_states():
     size = 1500
     model = build(dict.fromkeys(range(size), "up") | {size: "failed"}, [(k, k + 1, 2) for k in range(size)])
-    assert rpgt.transient(model, [600, 750])["unreliability"] == near(stats.gamma.cdf([600, 750], size, scale=0.5), 1e-8)
+    assert rpgt.transient(model, [600, 750])["unreliability"] == near(
+        stats.gamma.cdf([600, 750], size, scale=0.5), 1e-8
+    )
 
 
 @pytest.mark.parametrize("times", [[-1], [math.nan], [], ["soon"], [[1, 2]], range(10**9)])

@@ -19,6 +19,8 @@ from rpgt.errors import ModelError
 
 Polynomial = Any
 _FACTOR_UP_TO = 12
+# Making and keeping a term costs about as much as this many products of two.
+_PER_TERM = 20
 
 
 def too_large(why: str) -> ModelError:
@@ -50,15 +52,18 @@ class Field:
         self.context = fmpq_mpoly_ctx.get(("x", 1), "lex")
         self.budget = limits.FORMULA_WORK
         self._factors: list[Polynomial] = []
-        self._by_size: dict[tuple[int, int], list[int]] = {}
+        self._by_size: dict[Hashable, list[int]] = {}
 
     def constant(self, value: Fraction | int) -> Ratio:
         return Ratio(self, self.context.constant(fmpq(value.numerator, value.denominator)), {})
 
     def variable(self, key: Hashable) -> Ratio:
         number = self.variables.setdefault(key, len(self.variables))
+        if number >= limits.FORMULA_SYMBOLS:
+            raise too_large(f"it has more than {limits.FORMULA_SYMBOLS} symbols")
         if number >= self.context.nvars():
-            self.context = fmpq_mpoly_ctx.get(("x", number + 1), "lex")
+            # Every polynomial must be moved to a new context, so a large one is made with room to spare.
+            self.context = fmpq_mpoly_ctx.get(("x", number + 1 if number < 12 else number * 3 // 2), "lex")
         return Ratio(self, self.context.gen(number), {}).factored()
 
     def lift(self, polynomial: Polynomial) -> Polynomial:
@@ -71,7 +76,8 @@ class Field:
 
     def number_of(self, factor: Polynomial) -> int:
         """The number of a monic polynomial, given it now if it is new."""
-        alike = self._by_size.setdefault((len(factor), int(factor.total_degree())), [])
+        degrees = [(position, int(degree)) for position, degree in enumerate(factor.degrees()) if degree]
+        alike = self._by_size.setdefault((len(factor), *degrees), [])
         for number in alike:
             if self.factor(number) == factor:
                 return number
@@ -91,22 +97,21 @@ class Field:
                 found, rest = [*found, (factor, 1)], quotient
         return found + (rest.factor()[1] if is_small(rest, _FACTOR_UP_TO) else [(rest, 1)])
 
-    def spend(self, work: int) -> None:
-        self.budget -= work
+    def spend(self, terms: int) -> None:
+        """Count the work on so many terms. A term is longer with more variables."""
+        self.budget -= terms * (1 + len(self.variables) // 8)
         if self.budget < 0:
             raise too_large("its terms multiply too fast")
 
     def times(self, left: Polynomial, right: Polynomial) -> Polynomial:
         pairs = len(left) * len(right)
-        if pairs > 10_000:
+        if pairs > 100:
             # With many variables few of the pairs merge, so the product is about as large as their number.
-            variables = self.context.nvars()
-            self.spend(pairs * (1 + variables // 8) ** 2)
-            if pairs > 20 * limits.FORMULA_TERMS and variables > 12:
-                raise too_large(f"it passes {limits.FORMULA_TERMS:,} terms")
+            self.spend(pairs * (1 + len(self.variables) // 12) ** 2)
         product = left * right
         if len(product) > 10 * limits.FORMULA_TERMS:
             raise too_large(f"it passes {limits.FORMULA_TERMS:,} terms")
+        self.spend(_PER_TERM * len(product))
         return product
 
     def expand(self, polynomial: Polynomial, powers: dict[int, int]) -> Polynomial:
@@ -123,6 +128,7 @@ class Field:
         """Divide out those of the denominator's factors `candidates` that divide, raising their `powers`."""
         for number in candidates:
             while powers[number] < 0 and (quotient := _divided(polynomial, self.factor(number))) is not None:
+                self.spend(len(quotient) * (len(self.factor(number)) + _PER_TERM))
                 polynomial = quotient
                 powers[number] += 1
         return polynomial

@@ -33,10 +33,13 @@ def _with_row(formula: Any, row: Sequence[Any]) -> Any:
             return formula
         values = corners.setdefault(cofactor, [0] * len(row))
         for position, symbol in enumerate(row):
-            values[position] += coefficient * (own in (1, symbol))
+            values[position] += coefficient if own in (1, symbol) else 0
     terms = []
     for cofactor, values in corners.items():
         counts = Counter(values)
         common = max([0, *sorted(counts)], key=lambda value: counts[value] - (value != 0))
-        terms += [common * cofactor, *((value - common) * symbol * cofactor for value, symbol in zip(values, row, strict=True))]
+        terms += [
+            common * cofactor,
+            *((value - common) * symbol * cofactor for value, symbol in zip(values, row, strict=True)),
+        ]
     return sympy.Add(*terms)

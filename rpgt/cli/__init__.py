@@ -25,7 +25,11 @@ def _version(asked: bool) -> None:
 
 
 @app.callback(context_settings={"help_option_names": ["-h", "--help"]})
-def _top(version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False) -> None:
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
     """Reliability of repairable systems, by RPGT and the regenerative point technique.
 
     MODEL is a .toml file, a .py file (which is run) or a bundled model's name. Try: rpgt solve cold_standby

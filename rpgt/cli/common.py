@@ -16,10 +16,16 @@ from rpgt import limits
 from rpgt.errors import ModelError, brief, closest, located, whole_number
 
 Model = Annotated[str, typer.Argument(metavar="MODEL", help="A .toml file, a .py file or a bundled model's name.")]
-Sets = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter. Repeatable.")]
-Clocks = Annotated[list[str] | None, typer.Option("--clock", metavar="NAME=LAW", help="Override a clock's law. Repeatable.")]
+Sets = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter. Repeatable.")
+]
+Clocks = Annotated[
+    list[str] | None, typer.Option("--clock", metavar="NAME=LAW", help="Override a clock's law. Repeatable.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print plain data.")]
-Measures = Annotated[list[str] | None, typer.Option("--measure", "-m", metavar="NAME", help="Only this measure. Repeatable.")]
+Measures = Annotated[
+    list[str] | None, typer.Option("--measure", "-m", metavar="NAME", help="Only this measure. Repeatable.")
+]
 Plot = Annotated[str | None, typer.Option("--plot", metavar="FILE", help="Also plot it, as .png, .svg or .pdf.")]
 RANGES = "VALUES is a list such as 0.1,0.2,0.5, or LOW:HIGH:COUNT, or LOW:HIGH:COUNT:log."
 _DEFAULT_COUNT = 11
@@ -71,7 +77,9 @@ def number_range(text: str) -> Any:
     if ":" not in text:
         parts = re.split(";" if ";" in text else ",", text.strip().strip("[]"))
         if any(re.fullmatch(r"0[0-9]+", part) for part in parts):
-            raise ModelError(f"{brief(text)} looks like a number with a decimal comma. Write a point; commas separate values.")
+            raise ModelError(
+                f"{brief(text)} looks like a number with a decimal comma. Write a point; commas separate values."
+            )
         return np.array([constant(part) for part in parts])
     parts = [part.strip() for part in text.split(":")]
     spacing = np.geomspace if parts[-1].lower() == "log" else np.linspace
@@ -79,7 +87,9 @@ def number_range(text: str) -> Any:
     if len(parts) not in (2, 3):
         raise ModelError(f"cannot read {brief(text)}. {RANGES}")
     low, high = map(constant, parts[:2])
-    count = whole_number("the COUNT in LOW:HIGH:COUNT", constant(parts[2]) if parts[2:] else _DEFAULT_COUNT, 2, limits.SWEEP_POINTS)
+    count = whole_number(
+        "the COUNT in LOW:HIGH:COUNT", constant(parts[2]) if parts[2:] else _DEFAULT_COUNT, 2, limits.SWEEP_POINTS
+    )
     if spacing is np.geomspace and not (low > 0 < high):
         raise ModelError("a logarithmic range needs both ends above 0.")
     values = spacing(low, high, count)

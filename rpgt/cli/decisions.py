@@ -8,7 +8,21 @@ from typing import Annotated
 import typer
 
 import rpgt
-from rpgt.cli.common import RANGES, Clocks, Json, Measures, Model, Plot, Sets, assignments, find_model, grid, opened, show, span
+from rpgt.cli.common import (
+    RANGES,
+    Clocks,
+    Json,
+    Measures,
+    Model,
+    Plot,
+    Sets,
+    assignments,
+    find_model,
+    grid,
+    opened,
+    show,
+    span,
+)
 from rpgt.errors import ModelError, choose
 
 Parameter = Annotated[str, typer.Argument(metavar="PARAMETER", help="The parameter to vary.")]
@@ -53,7 +67,10 @@ def break_even(
 ) -> None:  # fmt: skip
     """Where the profit is 0, or a measure meets a target."""
     with opened(model, sets, clocks) as (graph, overrides):
-        show(rpgt.break_even(graph, parameter, within and span(within), measure=measure, target=target, **overrides), as_json)  # type: ignore[arg-type]
+        show(
+            rpgt.break_even(graph, parameter, within and span(within), measure=measure, target=target, **overrides),
+            as_json,
+        )  # type: ignore[arg-type]
 
 
 def crossover(
@@ -110,10 +127,16 @@ def replace(
     from rpgt.notation.writers import as_text
 
     if (diagram and n is None) or ((formula or n is not None) and (over or plot or up_to)):
-        raise ModelError("--diagram needs --n; and --n and --formula give one result, so take no --over, --plot or --up-to.")
+        raise ModelError(
+            "--diagram needs --n; and --n and --formula give one result, so take no --over, --plot or --up-to."
+        )
     with opened(model, sets, clocks) as (policy, overrides):
         if n is None and not formula:
-            result = replacement.sweep(policy, grid([over]), **overrides) if over else replacement.solve(policy, up_to, **overrides)
+            result = (
+                replacement.sweep(policy, grid([over]), **overrides)
+                if over
+                else replacement.solve(policy, up_to, **overrides)
+            )
             show(result, as_json, plot)
             return
         if diagram and n is not None:

@@ -97,7 +97,9 @@ def export(
 
 
 def example(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The model to copy out. Without it, all are listed.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="The model to copy out. Without it, all are listed.")
+    ] = None,
     output: Annotated[str | None, _output("A new .toml or .py file. Without it, TOML is printed.")] = None,
     as_json: Json = False,
 ) -> None:

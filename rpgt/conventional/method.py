@@ -34,7 +34,9 @@ class Conventional:
     @cached_property
     def class_equations(self) -> list[Equations]:
         chain = self.kernel.cycle
-        return [Equations(chain, states, self.base if self.base in states else int(states[0])) for states in chain.classes]
+        return [
+            Equations(chain, states, self.base if self.base in states else int(states[0])) for states in chain.classes
+        ]
 
     @cached_property
     def _weights(self) -> list[Number]:

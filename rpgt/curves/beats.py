@@ -24,7 +24,11 @@ def highest_frequency(stays: dict[int, Stay], time: float, cut: float) -> float:
             place = index[state], index[stay.targets[column]]
             if mass > 1e-200:
                 rows.append((*place, mass, first / mass, max(second / mass - (first / mass) ** 2, 0), 0))
-            rows += [(*place, p, t, 0, 1) for t, p in zip(stay.atoms[0], stay.atoms[1][:, column], strict=True) if p and t <= cut]
+            rows += [
+                (*place, p, t, 0, 1)
+                for t, p in zip(stay.atoms[0], stay.atoms[1][:, column], strict=True)
+                if p and t <= cut
+            ]
     if not rows:
         return 0.0
     source, target, mass, mean, variance, fixed = np.array(rows).T

@@ -37,7 +37,9 @@ class Renewal:
         graph = nx.DiGraph()
         graph.add_node(initial)
         for state, stay in stays.items():
-            graph.add_weighted_edges_from((state, *way) for way in zip(stay.targets, stay.earliest.tolist(), strict=True))
+            graph.add_weighted_edges_from(
+                (state, *way) for way in zip(stay.targets, stay.earliest.tolist(), strict=True)
+            )
         #: No stay from each state begins sooner.
         self.earliest = nx.single_source_dijkstra_path_length(graph, initial)
         self.stays = {state: stays[state] for state in reversed(list(self.earliest))}
@@ -76,7 +78,9 @@ class Renewal:
             for chunk in np.array_split(np.arange(len(times)), 1 + len(times) * len(entries) // 200_000):
                 ages = times[chunk, None] * (1 + _NUDGE) - entries[:, 0]
                 row, entry = np.nonzero(ages >= 0)
-                total[chunk] += np.bincount(row, self.stays[state].earning(ages[row, entry]) * entries[entry, 1], len(chunk))
+                total[chunk] += np.bincount(
+                    row, self.stays[state].earning(ages[row, entry]) * entries[entry, 1], len(chunk)
+                )
         return total
 
     def _transform(self, s: np.ndarray | Line, cut: float) -> tuple[np.ndarray, np.ndarray]:
@@ -88,7 +92,10 @@ class Renewal:
             others = [(column, target) for column, target in enumerate(stay.targets) if target != state]
             whole[state] = {target: continuous[column] + atoms[column] for column, target in others}
             fixed[state] = {target: atoms[column] for column, target in others if stay.atoms[1][:, column].any()}
-            smooth[state], earning[state] = dict(zip(stay.targets, continuous, strict=False)), continuous[-1] if stay.earns else 0
+            smooth[state], earning[state] = (
+                dict(zip(stay.targets, continuous, strict=False)),
+                continuous[-1] if stay.earns else 0,
+            )
             # 1 - Σ q(s) is s times the survival function's transform, which needs no subtraction.
             leak[state] = np.ones_like(points) if state in self.spent else points * continuous[-2] + at_cut
             fixed_leak[state] = leak[state] + continuous[:-2].sum(axis=0)
@@ -99,7 +106,9 @@ class Renewal:
                 for target, chance in smooth[state].items():
                     entering[target] = entering.get(target, 0) + weight * chance
         resolvent = Resolvent(whole, leak)
-        value = sum((weight * earning[state] for state, weight in resolvent.apply(entering).items()), np.zeros_like(points))
+        value = sum(
+            (weight * earning[state] for state, weight in resolvent.apply(entering).items()), np.zeros_like(points)
+        )
         return value, np.all([np.real(step[1]) > 0 for step in resolvent.steps], axis=0)
 
     def _saddle(self, times: np.ndarray, cut: float) -> float | None:
@@ -107,7 +116,11 @@ class Renewal:
         s = (np.arange(-250, 251) + 0.5) / times[-1]
         value, converges = self._transform(s, cut)
         usable = np.logical_and.accumulate((converges & np.isfinite(value))[::-1])[::-1] & (value > 0)
-        return float(s[usable][np.argmin((s * (times[0] + times[-1]) / 2 + np.log(value))[usable])]) if usable.any() else None
+        return (
+            float(s[usable][np.argmin((s * (times[0] + times[-1]) / 2 + np.log(value))[usable])])
+            if usable.any()
+            else None
+        )
 
     def _group(self, times: np.ndarray) -> np.ndarray:
         """f and its error, at rising times within a factor of 2."""

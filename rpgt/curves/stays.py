@@ -47,7 +47,9 @@ class Line:
         scales = [math.prod(float(a - b) for b in offsets if b != a) for a in offsets]
         lagrange = gaps.prod(axis=1, keepdims=True) / gaps / scales
         places = (cell.astype(int)[:, None] + offsets) % cells
-        spread = sparse.csc_matrix((lagrange.ravel(), places.ravel(), _ORDER * np.arange(len(times) + 1)), (cells, len(times)))
+        spread = sparse.csc_matrix(
+            (lagrange.ravel(), places.ravel(), _ORDER * np.arange(len(times) + 1)), (cells, len(times))
+        )
         return np.array([np.fft.rfft(spread @ column)[: self.count] for column in masses.T])
 
 
@@ -65,7 +67,9 @@ class PlainStay:
 
     def transforms(self, s: np.ndarray | Line, cut: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         points = s.s if isinstance(s, Line) else s
-        smooth = self._columns[:, None] / np.where(isinstance(s, Line) | (points.real > -self.rate), points + self.rate, np.nan)
+        smooth = self._columns[:, None] / np.where(
+            isinstance(s, Line) | (points.real > -self.rate), points + self.rate, np.nan
+        )
         return smooth, np.zeros_like(smooth), np.zeros_like(points)
 
     def moments(self, cut: float) -> np.ndarray:
@@ -74,7 +78,9 @@ class PlainStay:
 
 
 class ClockedStay:
-    def __init__(self, race: Race, propagator: Propagator, targets: list[int], exits: np.ndarray, rewards: np.ndarray) -> None:
+    def __init__(
+        self, race: Race, propagator: Propagator, targets: list[int], exits: np.ndarray, rewards: np.ndarray
+    ) -> None:
         """`exits` is (measure, state, target): the rates out, then each clock's branches."""
         self.race, self.propagator, self.targets, self.rewards = race, propagator, targets, rewards
         self.earns = rewards.any()
@@ -114,8 +120,13 @@ class ClockedStay:
     def transforms(self, s: np.ndarray | Line, cut: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each column's smooth part and its atoms, as (column, point), and the part that the cut ends."""
         early = self.atoms[0] <= cut
-        parts = [self._sample(cut, s.count // 2 if isinstance(s, Line) else 64), (self.atoms[0][early], self.atoms[1][early])]
-        smooth, atoms = (s.transform(*part) if isinstance(s, Line) else part[1].T @ np.exp(-np.outer(part[0], s)) for part in parts)
+        parts = [
+            self._sample(cut, s.count // 2 if isinstance(s, Line) else 64),
+            (self.atoms[0][early], self.atoms[1][early]),
+        ]
+        smooth, atoms = (
+            s.transform(*part) if isinstance(s, Line) else part[1].T @ np.exp(-np.outer(part[0], s)) for part in parts
+        )
         at = np.array([cut])
         alive = self.race.survival(at)[0] * self.propagator(at)[0, :-1].sum()
         return smooth, atoms, alive * np.exp(-cut * (s.s if isinstance(s, Line) else s))
@@ -140,13 +151,22 @@ def find_stays(dynamics: Dynamics, rewards: np.ndarray, absorbing: bool) -> dict
         ways = [dynamics.by_rate, *map(dynamics.rung_by, laws)]
         inner = sparse.csr_matrix((block.inner.value, (block.inner.row, block.inner.column)), (len(block),) * 2)
         for start in block.starts.tolist():
-            own = np.flatnonzero(reachable(len(block), block.inner.row, block.inner.column, start)) if laws else np.array([start])
+            own = (
+                np.flatnonzero(reachable(len(block), block.inner.row, block.inner.column, start))
+                if laws
+                else np.array([start])
+            )
             if len(own) > limits.TRANSIENT_CLOCK_STATES:
                 raise ModelError(
                     f"clock {listing(laws)} runs through {len(own)} states; for curves the limit is "
                     f"{limits.TRANSIENT_CLOCK_STATES}. Give it an exponential or Erlang law."
                 )
-            ends = [(k, e) for k, state in enumerate(states[own]) for e in system.edges_from(state) if dynamics.live[e] and not goes_on[e]]
+            ends = [
+                (k, e)
+                for k, state in enumerate(states[own])
+                for e in system.edges_from(state)
+                if dynamics.live[e] and not goes_on[e]
+            ]
             targets = sorted({int(target[edge]) for _, edge in ends})
             exits = np.zeros((len(ways), len(own), len(targets)))
             for k, edge in ends:

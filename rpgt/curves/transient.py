@@ -102,7 +102,7 @@ def transient(
     >>> import rpgt
     >>> curves = rpgt.transient(rpgt.example("cold_standby"), [0, 10])
     >>> curves["reliability"].round(4).tolist()
-    [1.0, 0.8822]
+    [1.0, 0.883]
     """
     system = read(model, values, clocks, numeric=True)
     system.require_laws("transient")
@@ -118,7 +118,9 @@ def transient(
             (curves, promised), method = _by_inversion(system, rising, capacity), "Laplace inversion"
     if not all(np.isfinite(curve).all() for curve in curves.values()):
         raise ModelError("the curves overflow at these times. Ask for shorter times, or change the units.")
-    result = Transient(system.name, asked, {name: curve[:, position] for name, curve in curves.items()}, method, promised)
+    result = Transient(
+        system.name, asked, {name: curve[:, position] for name, curve in curves.items()}, method, promised
+    )
     for note in result.notes:
         warn(note)
     return result

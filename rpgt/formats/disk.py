@@ -37,7 +37,9 @@ def read_text(path: Path) -> str:
         if not path.parent.is_dir():
             raise ModelError(f"there is no folder {str(path.parent)!r}. Check the path.") from None
         match = closest(path.name, os.listdir(path.parent))
-        raise ModelError("there is no such file. " + (f"Did you mean {match!r}?" if match else "Check its name.")) from None
+        raise ModelError(
+            "there is no such file. " + (f"Did you mean {match!r}?" if match else "Check its name.")
+        ) from None
     except OSError as error:
         raise ModelError(f"cannot read it: {error.strerror}. Check the path and its permissions.") from None
     if len(data) > limits.FILE_BYTES:

@@ -114,14 +114,17 @@ def to_prism(system: System) -> str:
     actions = [write.names(f"counted {number}") if tally.any() else "" for number, tally in enumerate(tallies)]
     lines += ["", "module diagram", f"  state : [0..{max(len(system) - 1, 1)}] init {system.initial};"]
     texts, action = list(map(write, rates)), action.ravel()
+    zero = [system.values.has(rate) and not system.values(rate) for rate in rates]
     for state, name in enumerate(system.states):
         lines.append("  " + _comment(f"{state} is state {name} {system.labels.get(state, '')}"))
         for edge in system.edges_from(state):
             rate, target = texts[system.move_of[edge]], system.target[edge]
             guard = f"state={state}"
-            if system.values.has(rates[system.move_of[edge]]) and not system.values(rates[system.move_of[edge]]):
+            if zero[system.move_of[edge]]:
                 guard += f" & {rate}>0"
             lines.append(f"  [{actions[action[edge]]}] {guard} -> {rate} : (state'={target});")
+        if all(zero[system.move_of[edge]] for edge in system.edges_from(state)):
+            lines.append(f"  [] state={state} -> 1 : true;")  # Storm gives a state with no command no reward
     lines += ["endmodule", ""]
     for status in STATUSES:
         states = np.flatnonzero(system.states_where([each.status == status for each in system.conditions]))

@@ -36,7 +36,9 @@ def to_toml(model: Any) -> str:
     edges: dict[str, list[Any]] = {}
     for source, target, attributes in model.edges(data=True):
         entry = {key: attributes[key] for key in EDGE_KEYS if attributes.get(key) is not None}
-        edges.setdefault(f"{keys[source]} -> {keys[target]}", []).append(entry["rate"] if [*entry] == ["rate"] else entry)
+        edges.setdefault(f"{keys[source]} -> {keys[target]}", []).append(
+            entry["rate"] if [*entry] == ["rate"] else entry
+        )
     declared = model.graph.get("clocks") or {}
     clocks = declared if isinstance(declared, Mapping) else dict.fromkeys(declared)
     tables = {
@@ -103,7 +105,9 @@ def _law(name: str, given: Any) -> str:
 
         stock = getattr(stats, str(law.generator.name), None)
         if type(stock) is not type(law.generator) or (stock.a, stock.b) != (law.generator.a, law.generator.b):
-            raise ModelError(f"clock {name}: a file cannot hold a distribution of your own. Keep the model in a .py file.")
+            raise ModelError(
+                f"clock {name}: a file cannot hold a distribution of your own. Keep the model in a .py file."
+            )
     return "general" if law is None else str(law)
 
 

@@ -44,7 +44,9 @@ def _folding_order(size: int, source: np.ndarray, target: np.ndarray) -> np.ndar
     keep = ~hub[source] & ~hub[target]
     pattern = sparse.csc_matrix((np.ones(keep.sum()), (source[keep], target[keep])), (size, size))
     pattern = (pattern + sparse.identity(size) * (4.0 * len(source))).tocsc()
-    place = spilu(pattern, drop_tol=1, fill_factor=1, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}).perm_c
+    place = spilu(
+        pattern, drop_tol=1, fill_factor=1, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}
+    ).perm_c
     return np.argsort(np.argsort(place + hub * size))
 
 

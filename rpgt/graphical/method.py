@@ -84,7 +84,9 @@ class Graphical:
         states = np.fromiter(factors, dtype=int)
         states = states[self.arithmetic.nonzero(amounts[states]) if amounts.dtype != object else slice(None)]
         pairs = zip(states.tolist(), self.arithmetic.scalars(amounts[states]), strict=True)
-        return self.arithmetic.total(factors[state] * amount for state, amount in pairs if amount is not self.arithmetic.zero)
+        return self.arithmetic.total(
+            factors[state] * amount for state, amount in pairs if amount is not self.arithmetic.zero
+        )
 
     def mtsf(self) -> Number:
         """Σ V·μ over the failure-free paths, over 1 minus the initial state's failure-free circuits."""

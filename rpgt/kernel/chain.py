@@ -74,9 +74,11 @@ class Kernel:
     def sketch(cls, system: System, arithmetic: Arithmetic) -> Kernel:
         """A kernel with the right shape, whatever the laws: every clock that can ring does so at rate 1."""
         stand_in = Exponential(1)
-        return cls(system, arithmetic, {
-            name: law if law and law.family == "exponential" else stand_in for name, law in system.clocks.items()
-        })
+        return cls(
+            system,
+            arithmetic,
+            {name: law if law and law.family == "exponential" else stand_in for name, law in system.clocks.items()},
+        )
 
     @cached_property
     def stays(self) -> Stays:
@@ -147,7 +149,9 @@ class Kernel:
         ahead: dict[int, np.ndarray] = {}
         behind: dict[int, np.ndarray] = {}
         routes: dict[Route, Number] = {}
-        for start, edge, value in stays.taken.where(~self.carries[stays.taken.column]).summed().entries(self.arithmetic):
+        for start, edge, value in (
+            stays.taken.where(~self.carries[stays.taken.column]).summed().entries(self.arithmetic)
+        ):
             last, via = int(system.source[edge]), ()
             if start in self.dynamics.layout.ageing:
                 if start not in ahead:

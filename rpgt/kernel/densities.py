@@ -30,11 +30,17 @@ def route_densities(kernel: Kernel) -> dict[Route, Any]:
         graph = nx.DiGraph({state: list(row) for state, row in rows.items()})
         for start in block.starts.tolist():
             reached = {start} | nx.descendants(graph, start)
-            found = curves.propagate(rows, block.leak.tolist(), start) if nx.is_directed_acyclic_graph(graph.subgraph(reached)) else {}
+            found = (
+                curves.propagate(rows, block.leak.tolist(), start)
+                if nx.is_directed_acyclic_graph(graph.subgraph(reached))
+                else {}
+            )
             for state in reached:
                 chance = sympy.Function(subscripted("P", *(system.states[states[k]] for k in (start, state))))(_T)
                 if found:
-                    terms = ((to_sympy(c), to_sympy(curves.poles[pole]), m) for (pole, m), c in found.get(state, {}).items())
+                    terms = (
+                        (to_sympy(c), to_sympy(curves.poles[pole]), m) for (pole, m), c in found.get(state, {}).items()
+                    )
                     chance = sympy.Add(*(c * _T**m * sympy.exp(-rate * _T) / math.factorial(m) for c, rate, m in terms))
                 present[int(states[start]), int(states[state])] = chance, list(block.clocks)
     densities = {}
@@ -43,7 +49,9 @@ def route_densities(kernel: Kernel) -> dict[Route, Any]:
             chance, clocks = present[route.start, route.last]
             ways = [
                 to_sympy(dynamics.weight[edge])
-                * math.prod(sympy.Function(name if name == system.move(edge).clock else f"{name}_bar")(_T) for name in clocks)
+                * math.prod(
+                    sympy.Function(name if name == system.move(edge).clock else f"{name}_bar")(_T) for name in clocks
+                )
                 for edge in system.edges_from(route.last)
                 if dynamics.live[edge] and not kernel.carries[edge] and system.target[edge] == route.target
             ]

@@ -110,7 +110,9 @@ class Curves:
         pivots = [step[1] for step in Resolvent(inside, {i: out[i] - unknown for i in states}).steps]
         roots = []
         characteristic = [part for part in math.prod(pivots, start=formulas.one).lowest_terms() if part[1] > 0]
-        for piece, power in ((piece, int(k) * power) for part, power in characteristic for piece, k in part.factor()[1]):
+        for piece, power in (
+            (piece, int(k) * power) for part, power in characteristic for piece, k in part.factor()[1]
+        ):
             factor = sympy.Poly(to_sympy(Ratio(formulas.field, piece, {})), symbol)
             c = [formulas.from_sympy(coefficient) for coefficient in factor.all_coeffs()]
             if len(c) == 2:

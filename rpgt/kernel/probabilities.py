@@ -73,7 +73,9 @@ class ProbabilityKernel(Kernel):
 
     @cached_property
     def routes(self) -> dict[Route, Any]:
-        rows = (zip(row, self._shares(list(map(self.route_name, row))), strict=True) for row in self._routes_from.values())
+        rows = (
+            zip(row, self._shares(list(map(self.route_name, row))), strict=True) for row in self._routes_from.values()
+        )
         return {route: chance for row in rows for route, chance in row}
 
     @cached_property
@@ -83,7 +85,9 @@ class ProbabilityKernel(Kernel):
     @cached_property
     def _occupancy(self) -> dict[tuple[int, int], Ratio]:
         times = {}
-        for start, row in self.shape.cycle.occupancy.rows(self.shape.stays.starts.tolist(), self.shape.arithmetic).items():
+        for start, row in self.shape.cycle.occupancy.rows(
+            self.shape.stays.starts.tolist(), self.shape.arithmetic
+        ).items():
             state, name = self.system.states[start], self._name(start)
             own = [self._symbol(f"mu_{name}", f"the mean time in {state} during a stay from it")]
             times[start, start] = own[0]
@@ -151,8 +155,14 @@ class ProbabilityKernel(Kernel):
                 continue
             # The stay can fail and recover before it ends, so the failure-free part has symbols of its own.
             state, name = system.states[start], self._name(start)
-            ends = [(self._name(j), f"in {system.states[j]} with no failure") if j < len(system) else ("F", "in failure") for j in row]
-            names = [self._declared(f"p_{name}_{j}^(up)", f"the chance that a stay from {state} ends {how}") for j, how in ends]
+            ends = [
+                (self._name(j), f"in {system.states[j]} with no failure") if j < len(system) else ("F", "in failure")
+                for j in row
+            ]
+            names = [
+                self._declared(f"p_{name}_{j}^(up)", f"the chance that a stay from {state} ends {how}")
+                for j, how in ends
+            ]
             p += [(start, j, chance) for j, chance in zip(row, self._shares(names), strict=True)]
             meaning = f"the mean time from entering {state} to the next regeneration or failure"
             occupancy[start, start] = self._symbol(f"mu_{name}^(up)", meaning)

@@ -60,7 +60,9 @@ class Dynamics:
         #: For each edge: its rate; or, on a general clock or alone, its probability.
         self.weight = self._weights()[system.move_of]
         self.live = self.layout.live
-        self.by_rate = self.live & system.edges_where([m.rate is not None or m.clock in self.rates for m in system.moves])
+        self.by_rate = self.live & system.edges_where(
+            [m.rate is not None or m.clock in self.rates for m in system.moves]
+        )
         self.bare = self.live & system.edges_where([move.bare for move in system.moves])
 
     def _rates(self, laws: Any) -> dict[str, Number]:
@@ -76,7 +78,11 @@ class Dynamics:
         def weight(move: Move) -> Number:
             if move.rate is not None:
                 return value(move.rate * move.probability)
-            return self.rates[move.clock] * value(move.probability) if move.clock in self.rates else value(move.probability)
+            return (
+                self.rates[move.clock] * value(move.probability)
+                if move.clock in self.rates
+                else value(move.probability)
+            )
 
         return self.arithmetic.array(map(weight, self.system.moves))
 
@@ -110,7 +116,9 @@ class Dynamics:
                 states = np.flatnonzero(reachable(len(system), inner.row, inner.column, own))
                 moves = inner.where(np.isin(inner.row, states))
                 moves = Sparse(np.searchsorted(states, moves.row), np.searchsorted(states, moves.column), moves.value)
-                blocks.append((states, Block(moves.summed(), leak[states], np.searchsorted(states, own), clocks, order)))
+                blocks.append(
+                    (states, Block(moves.summed(), leak[states], np.searchsorted(states, own), clocks, order))
+                )
         nothing = Sparse.of({}, arithmetic)
         return [(simple, Block(nothing, leak[simple], np.arange(len(simple)), {}, order)), *blocks]
 
@@ -176,7 +184,9 @@ class Dynamics:
             return symbolic_integrals(block, arithmetic)
         from rpgt.kernel.numeric import array_integrals, point_integrals
 
-        return array_integrals(block, arithmetic) if isinstance(arithmetic, Arrays) else point_integrals(block, arithmetic)
+        return (
+            array_integrals(block, arithmetic) if isinstance(arithmetic, Arrays) else point_integrals(block, arithmetic)
+        )
 
 
 def _check_size(block: Block, clocks: Collection[str]) -> None:

@@ -64,7 +64,9 @@ def _polynomials(jump: Any, starts: np.ndarray, weights: np.ndarray) -> list[Any
         exponents.append(np.full(rows.nnz, exponent))
         power = power @ jump
     pattern, position = np.unique(np.concatenate(places), return_inverse=True)
-    low_powers = sparse.csr_matrix((np.concatenate(values), (position, np.concatenate(exponents))), (len(pattern), stride))
+    low_powers = sparse.csr_matrix(
+        (np.concatenate(values), (position, np.concatenate(exponents))), (len(pattern), stride)
+    )
     row, column = np.divmod(pattern, size)
     pointers = np.searchsorted(row, np.arange(len(starts) + 1))
     dense = None

@@ -45,7 +45,9 @@ def float_profit(system: System, measure: Callable[[str], Any], parameter: Calla
 
 def number_list(given: Any, most: int) -> np.ndarray:
     """One number or several, each perhaps as text, as an array of finite floats."""
-    items = given if isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1) else [given]
+    items = (
+        given if isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1) else [given]
+    )
     numeric = isinstance(items, np.ndarray) and items.dtype.kind in "fiu"
     if not numeric and (not isinstance(items, Sized) or len(items) <= most):
         items = [item if isinstance(item, float) else constant(item) for item in islice(items, most + 1)]

@@ -15,8 +15,15 @@ from rpgt.model.names import GREEK, SPELT, SUBSCRIPTS, SUPERSCRIPTS
 _LOWERED = str.maketrans("0123456789", SUBSCRIPTS)
 _RAISED = str.maketrans("0123456789+-()", SUPERSCRIPTS + "⁽⁾")
 _IN_MATH = {char: "\\" + char for char in "_&%$#{} "} | {
-    **{"\\": r"\backslash ", "^": r"\wedge ", "~": r"\sim ", "|": r"\vert ", "<": r"{<}", ">": r"{>}", "-": r"\text{-}"},
-    **{letter: rf"\{name} " for letter, name in SPELT.items()} | {"ο": "o", "`": "'", '"': r'\text{"}', "\n": r"\ ", "\r": ""},
+    "\\": r"\backslash ",
+    "^": r"\wedge ",
+    "~": r"\sim ",
+    "|": r"\vert ",
+    "<": r"{<}",
+    ">": r"{>}",
+    "-": r"\text{-}",
+    **{letter: rf"\{name} " for letter, name in SPELT.items()}
+    | {"ο": "o", "`": "'", '"': r'\text{"}', "\n": r"\ ", "\r": ""},
 }
 _IN_ASCII = {"·": "*", "×": "x", "−": "-", "–": "-", "→": "->", "′": "'", "∞": "inf", "…": "...", "─": "-", "±": "+-"}
 _IN_ASCII |= {"≤": "<=", "≥": ">=", "∫": "integral of", "Σ": "sum", "Π": "product", "√": "sqrt"}

@@ -17,8 +17,14 @@ from rpgt.notation.symbols import Math, encodable, word
 LINE_BREAK = r" \\ &\quad "
 _WIDTH = 100
 _IN_LATEX = {char: "\\" + char for char in "_&%$#{}"} | {
-    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "\n": " "},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "|": r"\textbar{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "[": "{[}",
+    "\n": " ",
 }
 
 
@@ -133,7 +139,9 @@ def _markdown_table(table: Table) -> str:
     rows = [[markdown_inline(cell, table.digits) for cell in row] for row in cells]
     # Where a table must wrap, pandoc shares out the page by the lengths of these rules.
     widths = [min(max(len(plain(row[k], table.digits)) for row in cells), 45) + 5 for k in range(len(table.header))]
-    rows.insert(1, ["-" * n + ":" if right else ":" + "-" * n for n, right in zip(widths, table.numeric(), strict=True)])
+    rows.insert(
+        1, ["-" * n + ":" if right else ":" + "-" * n for n, right in zip(widths, table.numeric(), strict=True)]
+    )
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 

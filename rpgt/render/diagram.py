@@ -89,7 +89,9 @@ class Diagram:
         meaning, look = self._legend[number]
         room = length - 30 - _LEGEND_GAP
         plain = {"shape": "none", "style": "solid", "fontsize": "11", "margin": "0", "fixedsize": "shape"}
-        graph.add_node(f"text{number}", label=meaning + r"\l", pos=f"{x + 30 + room / 2},{y}", width=room / 72, height=0.2, **plain)
+        graph.add_node(
+            f"text{number}", label=meaning + r"\l", pos=f"{x + 30 + room / 2},{y}", width=room / 72, height=0.2, **plain
+        )
         if "arrowhead" in look:
             for end, at in (("tail", x), ("head", x + 24)):
                 graph.add_node(f"{end}{number}", shape="point", width=0.01, height=0.01, style="invis", pos=f"{at},{y}")
@@ -129,7 +131,9 @@ def _placed_script(found: re.Match[bytes]) -> bytes:
     size, y = (float(re.findall(rf' {key}="([^"]*)"', tag)[0]) for key in ("font-size", "y"))
     y += size * (0.2 if 'shift="sub"' in tag else -0.35)
     tag = re.sub(r' y="[^"]*"', f' y="{y:.2f}"', tag)
-    return re.sub(r' baseline-shift="\w*"', "", re.sub(r'font-size="[^"]*"', f'font-size="{0.78 * size:.2f}"', tag)).encode()
+    return re.sub(
+        r' baseline-shift="\w*"', "", re.sub(r'font-size="[^"]*"', f'font-size="{0.78 * size:.2f}"', tag)
+    ).encode()
 
 
 @contextmanager
@@ -166,7 +170,9 @@ def _probability_label(system: System, marks: _Marks, edge: int) -> str:
     found = [(source, ())] * (source in marks.regenerative and not (marks.carries[edge] and source == target))
     if not marks.carries[edge]:
         found += [(r.start, r.via) for r in marks.routes if r.last == source != r.start and r.target == target]
-    return ", ".join(text.name(subscripted("p", names[start], names[target], via=[names[k] for k in via])) for start, via in found)
+    return ", ".join(
+        text.name(subscripted("p", names[start], names[target], via=[names[k] for k in via])) for start, via in found
+    )
 
 
 def _highlighted(system: System, states: Sequence[Hashable], marks: _Marks) -> set[tuple[int, int]]:
@@ -176,10 +182,19 @@ def _highlighted(system: System, states: Sequence[Hashable], marks: _Marks) -> s
         found = {(source, target)} & edges
         for route in marks.routes:
             if (route.start, route.target) == (source, target):
-                inner = (pair for pair, carries in zip(zip(system.source, system.target, strict=True), marks.carries, strict=True) if carries)
-                found |= {(route.last, target), *((a, b) for a, b in inner if a in (source, *route.via) and b in route.via)}
+                inner = (
+                    pair
+                    for pair, carries in zip(zip(system.source, system.target, strict=True), marks.carries, strict=True)
+                    if carries
+                )
+                found |= {
+                    (route.last, target),
+                    *((a, b) for a, b in inner if a in (source, *route.via) and b in route.via),
+                }
         if not found:
-            raise ModelError(f"there is no transition {system.states[source]} -> {system.states[target]}. Check the order.")
+            raise ModelError(
+                f"there is no transition {system.states[source]} -> {system.states[target]}. Check the order."
+            )
         steps |= found
     return steps
 
@@ -187,10 +202,20 @@ def _highlighted(system: System, states: Sequence[Hashable], marks: _Marks) -> s
 def _legend(system: System, marks: _Marks) -> list[tuple[str, dict[str, str]]]:
     small = {"fixedsize": "true", "width": "0.2", "height": "0.2"}
     present = {condition.status for condition in system.conditions}
-    keys = [(status, look | small | {"width": "0.2" if status in ("up", "failed") else "0.3"}) for status, look in _LOOKS.items() if status in present]
+    keys = [
+        (status, look | small | {"width": "0.2" if status in ("up", "failed") else "0.3"})
+        for status, look in _LOOKS.items()
+        if status in present
+    ]
     if marks.regenerative:
         keys.append(("regeneration point", {"shape": "point", "width": "0.06", "height": "0.06", "fillcolor": "black"}))
-        keys.append(("base state", small | {"shape": "circle", "width": "0.12", "height": "0.12", "peripheries": "2", "fillcolor": "white"}))
+        keys.append(
+            (
+                "base state",
+                small
+                | {"shape": "circle", "width": "0.12", "height": "0.12", "peripheries": "2", "fillcolor": "white"},
+            )
+        )
     if marks.carries.any():
         keys.append(("clock runs on", {"arrowhead": "normal", "style": "dashed"}))
     return keys
@@ -223,8 +248,23 @@ def draw(
     lit = {"color": _HIGHLIGHT, "penwidth": "2.6"}
     graph = graphviz.Digraph(
         "diagram",
-        graph_attr={"rankdir": "LR", "nodesep": "0.35", "ranksep": "0.3", "pad": "0.12", "fontname": _FONT, "nslimit": "20", "mclimit": "4" if len(system) < 30 else "0.5"},
-        node_attr={"fontname": _FONT, "fontsize": "14", "style": "filled", "margin": "0.02", "width": "0.55", "height": "0.55"},
+        graph_attr={
+            "rankdir": "LR",
+            "nodesep": "0.35",
+            "ranksep": "0.3",
+            "pad": "0.12",
+            "fontname": _FONT,
+            "nslimit": "20",
+            "mclimit": "4" if len(system) < 30 else "0.5",
+        },
+        node_attr={
+            "fontname": _FONT,
+            "fontsize": "14",
+            "style": "filled",
+            "margin": "0.02",
+            "width": "0.55",
+            "height": "0.55",
+        },
         edge_attr={"fontname": _FONT, "fontsize": "14", "arrowsize": "0.75"},
     )
     graph.node("start", text.padded("start"), shape="plain", style="solid", fontsize="11", width="0", height="0")

@@ -41,8 +41,13 @@ def state_label(text: str) -> str:
     """F_wri gets its subscript, as in the papers. A long label breaks at its spaces."""
     lines = [""]
     for part in re.split(r"(?<=,) +" if ", " in text else " +", text):
-        lines[-1:] = [lines[-1], part] if lines[-1] and len(lines[-1] + part) > _LINE else [f"{lines[-1]} {part}".strip()]
-    marked = (re.sub(r"(?<![\w&#])([^\W\d_]{1,2})_([A-Za-z0-9]{1,4})(?!\w)", r"\1<SUB>\2</SUB>", escaped(line)) for line in lines)
+        lines[-1:] = (
+            [lines[-1], part] if lines[-1] and len(lines[-1] + part) > _LINE else [f"{lines[-1]} {part}".strip()]
+        )
+    marked = (
+        re.sub(r"(?<![\w&#])([^\W\d_]{1,2})_([A-Za-z0-9]{1,4})(?!\w)", r"\1<SUB>\2</SUB>", escaped(line))
+        for line in lines
+    )
     return "<BR/>".join(marked)
 
 

@@ -29,9 +29,14 @@ _PREAMBLE = r"""\renewcommand{\arraystretch}{1.2}
 \AtBeginDocument{\setlength{\abovedisplayskip}{4pt}\setlength{\belowdisplayskip}{4pt}}"""
 _IN_MATH = {"−": "-", "→": r"\to", "′": "'", "∞": r"\infty", "≤": r"\le", "≥": r"\ge", "∫": r"\int", "ο": "o"}
 _IN_WORD = {
-    **{r"\begin{aligned} &\quad": r"\begin{array}{l} \qquad\text{ }", r"\begin{aligned}": r"\begin{array}{l}"},
-    **{r"\end{aligned}": r"\end{array}", r"\\ &\quad": r"\\ \qquad\text{ }", r"\\ &=": r"\\ \quad\text{ } =", " &= ": " = "},
-    **{"^{*": r"^{\text{*}", r"$\ast$": r"$\text{*}$"},
+    r"\begin{aligned} &\quad": r"\begin{array}{l} \qquad\text{ }",
+    r"\begin{aligned}": r"\begin{array}{l}",
+    r"\end{aligned}": r"\end{array}",
+    r"\\ &\quad": r"\\ \qquad\text{ }",
+    r"\\ &=": r"\\ \quad\text{ } =",
+    " &= ": " = ",
+    "^{*": r"^{\text{*}",
+    r"$\ast$": r"$\text{*}$",
 }
 _PAGE = '<w:pgSz w:w="11906" w:h="16838"/><w:pgMar w:top="1250" w:right="1130" w:bottom="1250" w:left="1130" w:header="700" w:footer="700" w:gutter="0"/>'
 _WORD_STYLE = {
@@ -65,11 +70,21 @@ def convert(markdown: str, kind: str, folder: Path) -> bytes:
     header, out = folder / "header", folder / f"out.{kind}"
     header.write_text(_PREAMBLE if kind == "tex" else _STYLE, encoding="utf-8")
     options = {
-        "tex": ["--variable=geometry:a4paper,margin=2.2cm", "--variable=classoption:fleqn", f"--include-in-header={header}"],
+        "tex": [
+            "--variable=geometry:a4paper,margin=2.2cm",
+            "--variable=classoption:fleqn",
+            f"--include-in-header={header}",
+        ],
         "html": ["--mathml", "--embed-resources", "--variable=document-css=", f"--include-in-header={header}"],
         "docx": [],
     }[kind]
-    options += ["--standalone", "--shift-heading-level-by=-1", f"--resource-path={folder}", "--metadata=lang:en", "--quiet"]
+    options += [
+        "--standalone",
+        "--shift-heading-level-by=-1",
+        f"--resource-path={folder}",
+        "--metadata=lang:en",
+        "--quiet",
+    ]
     markdown = _for_word(markdown) if kind == "docx" else markdown
     writer = "latex" if kind == "tex" else kind
     try:

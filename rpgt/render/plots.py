@@ -23,10 +23,21 @@ from rpgt.studies.sweep import Sweep
 
 FORMATS = ("png", "svg", "pdf")
 _STYLE: Any = {
-    **{"font.family": "STIXGeneral", "mathtext.fontset": "stix", "font.size": 12, "axes.titlesize": 12},
-    **{"axes.spines.top": False, "axes.spines.right": False, "axes.grid": True, "grid.color": "0.92"},
-    **{"axes.axisbelow": True, "legend.frameon": False, "axes.formatter.useoffset": False, "text.usetex": False},
-    **{"svg.hashsalt": "rpgt", "pdf.fonttype": 42, "axes.formatter.use_mathtext": True},
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 12,
+    "axes.titlesize": 12,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "grid.color": "0.92",
+    "axes.axisbelow": True,
+    "legend.frameon": False,
+    "axes.formatter.useoffset": False,
+    "text.usetex": False,
+    "svg.hashsalt": "rpgt",
+    "pdf.fonttype": 42,
+    "axes.formatter.use_mathtext": True,
 }
 _COLOURS = ("#000000", "#0b5cad", "#b5401c", "#1a7a46", "#6b3fa0")
 _LINES, _MARKERS = ("-", "--", "-.", ":"), "os^DvP<>Xhp*"
@@ -70,7 +81,12 @@ def _curves(axes: Any, x: np.ndarray, curves: dict[str, np.ndarray], marked: boo
 
 
 def _is_geometric(values: np.ndarray) -> bool:
-    return len(values) > 2 and values.min() > 0 and values.max() > 20 * values.min() and np.median(values) < values.max() / 4
+    return (
+        len(values) > 2
+        and values.min() > 0
+        and values.max() > 20 * values.min()
+        and np.median(values) < values.max() / 4
+    )
 
 
 def _wide_ranging(values: np.ndarray) -> bool:
@@ -89,7 +105,15 @@ def _sweep(axes: Any, result: Sweep, measure: str) -> None:
     labels = [f"${setting(each, 6).latex}$" if each else "" for each in settings]
     if measure == "profit" and (points := result.cut_offs()):
         axes.axhline(0, color="0.4", linewidth=0.8)
-        axes.plot([point[name] for point in points], [0] * len(points), "kx", markersize=8, markeredgewidth=1.6, zorder=5, label="cut-off point")
+        axes.plot(
+            [point[name] for point in points],
+            [0] * len(points),
+            "kx",
+            markersize=8,
+            markeredgewidth=1.6,
+            zorder=5,
+            label="cut-off point",
+        )
         for number, each in enumerate(settings):
             if own := [f"{point[name]:.4g}" for point in points if each.items() <= point.items()][:3]:
                 labels[number] += f"{', ' * bool(each)}cut-off {_math(name)} = {', '.join(own)}"
@@ -111,7 +135,12 @@ def _contour(axes: Any, result: Sweep, measure: str) -> None:
     grid, scale = (np.sort(x), np.sort(y), z), {"norm": "log"} if _wide_ranging(result[measure]) else {"levels": 10}
     filled = axes.contourf(*grid, cmap="Blues", alpha=0.55, **scale)
     axes.figure.colorbar(filled, label=_title(measure))
-    axes.set(xlabel=_math(across), ylabel=_math(up), xscale="log" if _is_geometric(x) else "linear", yscale="log" if _is_geometric(y) else "linear")
+    axes.set(
+        xlabel=_math(across),
+        ylabel=_math(up),
+        xscale="log" if _is_geometric(x) else "linear",
+        yscale="log" if _is_geometric(y) else "linear",
+    )
     if levels := [level for level in filled.levels if z.min() < level < z.max()]:
         widths = [2.0 if level == 0 else 0.6 for level in levels]
         axes.clabel(axes.contour(*grid, levels=levels, colors="black", linewidths=widths), fmt="%g", fontsize=9)
@@ -131,7 +160,13 @@ def _tornado(axes: Any, result: Sensitivity) -> None:
     kind = "elasticity" if result.value else "derivative"
     effects = {name: getattr(effect, kind) for name, effect in result.items() if effect.derivative}
     names, sizes = list(effects)[:_MOST_BARS][::-1], list(effects.values())[:_MOST_BARS][::-1]
-    bars = axes.barh(range(len(names)), sizes, 0.65, color=["#0b5cad" if size > 0 else "white" for size in sizes], edgecolor="#0b5cad")
+    bars = axes.barh(
+        range(len(names)),
+        sizes,
+        0.65,
+        color=["#0b5cad" if size > 0 else "white" for size in sizes],
+        edgecolor="#0b5cad",
+    )
     axes.bar_label(bars, [f"{size:.3g}".replace("-", "−") for size in sizes], padding=3, fontsize=10)
     axes.set_yticks(range(len(names)), list(map(_math, names)))
     axes.axvline(0, color="black", linewidth=0.8)
@@ -146,7 +181,9 @@ def _replacement(axes: Any, result: Replacement) -> None:
     _curves(axes, np.array(list(result.table)), {"": np.array(list(result.table.values()))})
     axes.lines[0].set_markevery(1 if len(result.table) < 50 else 5)
     if result.optimum is None:
-        axes.axhline(result.cost_rate, color="0.4", linestyle="--", label=f"limit {result.cost_rate:.6g}; no finite optimum")
+        axes.axhline(
+            result.cost_rate, color="0.4", linestyle="--", label=f"limit {result.cost_rate:.6g}; no finite optimum"
+        )
     else:
         label = f"best: $N$ = {result.optimum:,}, $C$ = {result.cost_rate:.6g}"
         axes.plot(float(result.optimum), result.cost_rate, "*", color="#b5401c", markersize=15, label=label)

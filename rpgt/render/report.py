@@ -39,8 +39,12 @@ from rpgt.writeup.sources import Sources, numbered
 #: Each format, and that of its pictures.
 FORMATS = {"md": "svg", "tex": "pdf", "html": "svg", "docx": "png"}
 _HEADINGS = {
-    **{"Sweep": "Tables and graphs", "CutOffs": "Cut-off points", "Transient": "Reliability and availability in time"},
-    **{"Optimum": "The best setting", "Audit": "Printed results", "ReplacementSweep": "The best N across a parameter"},
+    "Sweep": "Tables and graphs",
+    "CutOffs": "Cut-off points",
+    "Transient": "Reliability and availability in time",
+    "Optimum": "The best setting",
+    "Audit": "Printed results",
+    "ReplacementSweep": "The best N across a parameter",
 }
 _TEXT_WIDTH, _TEXT_HEIGHT, _MOST_ROWS, _MOST_COLUMNS = 470, 560, 25, 6
 
@@ -63,7 +67,9 @@ class _Pictures:
 
 def _derivation(model: Any, pictures: _Pictures, overrides: dict[str, Any]) -> Iterator[Block]:
     if len(read(model, **overrides)) > limits.REPORT_STATES:
-        raise ModelError(f"a report takes up to {limits.REPORT_STATES} states. For {len(model):,}, use solve and compare.")
+        raise ModelError(
+            f"a report takes up to {limits.REPORT_STATES} states. For {len(model):,}, use solve and compare."
+        )
     model, names = numbered(model)
     system, missing, numbers = read(model, **overrides), Faults(), None
     check_complete(system, missing)
@@ -96,12 +102,16 @@ def _thinned(block: Block) -> Iterator[Block]:
         rows = rows[:: -(-len(rows) // _MOST_ROWS)]
     for first in range(1, max(len(block.header), 2), _MOST_COLUMNS - 1):
         header, *body = [[row[0], *row[first : first + _MOST_COLUMNS - 1]] for row in [block.header, *rows]]
-        yield Table(header, body, title(block.caption) if isinstance(block.caption, str) else block.caption, block.digits)
+        yield Table(
+            header, body, title(block.caption) if isinstance(block.caption, str) else block.caption, block.digits
+        )
 
 
 def _included(result: Any, pictures: _Pictures) -> Iterator[Block]:
     if not isinstance(result, Shown):
-        raise ModelError(f"include: a {type(result).__name__} is not a result. Give what sweep, break_even or the like returns.")
+        raise ModelError(
+            f"include: a {type(result).__name__} is not a result. Give what sweep, break_even or the like returns."
+        )
     yield Heading(_HEADINGS.get(type(result).__name__, type(result).__name__))
     yield from (part for block in result._blocks() for part in _thinned(block))
     yield from result.notes
@@ -138,8 +148,16 @@ def report(
         else:
             body = list(_derivation(model, pictures, overrides))
             name, source = model.graph.get("name"), model.graph.get("source")
-    body += [block for result in ([include] if isinstance(include, Shown) else include) for block in _included(result, pictures)]
-    blocks = [Heading(str(name or "").strip() or "Reliability analysis", 1), *([f"Source of the model: {source}"] if source else []), *body]
+    body += [
+        block
+        for result in ([include] if isinstance(include, Shown) else include)
+        for block in _included(result, pictures)
+    ]
+    blocks = [
+        Heading(str(name or "").strip() or "Reliability analysis", 1),
+        *([f"Source of the model: {source}"] if source else []),
+        *body,
+    ]
     content: str | bytes = as_markdown(blocks)
     if kind != "md":
         with tempfile.TemporaryDirectory() as scratch:

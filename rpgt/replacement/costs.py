@@ -39,7 +39,9 @@ class Costs:
         fixed, per_repair, self.minimal, reward, pause = (real(values(plan.amounts[key])) for key in AMOUNTS)
         if standby and standby.family == "exponential":
             per_repair += self.minimal * real(values(standby.arguments["rate"]))
-        self.linear = LinearCosts(_means(plan.working, values), _means(plan.repair, values), fixed, per_repair, reward, pause)
+        self.linear = LinearCosts(
+            _means(plan.working, values), _means(plan.repair, values), fixed, per_repair, reward, pause
+        )
 
     def rate(self, n: int) -> float:
         return rounded(self.linear.rate(n))
@@ -76,7 +78,9 @@ class AgeingCosts(Costs):
             with np.errstate(all="ignore"):
                 fine, coarse = (total.add(log_mean) for total in self._totals)
             if math.isinf(fine) and math.isinf(self._totals[0].standby.high):
-                raise ModelError(f"at N = {len(self._repairs) + 1} the standby's minimal repairs pass 1e300. Use a smaller N.")
+                raise ModelError(
+                    f"at N = {len(self._repairs) + 1} the standby's minimal repairs pass 1e300. Use a smaller N."
+                )
             self.error = max(self.error, abs(fine - coarse) / fine if 0 < abs(fine) < math.inf else 0)
             self._repairs.append(fine)
         return self._repairs[min(n, len(self._repairs)) - 1]
@@ -84,7 +88,9 @@ class AgeingCosts(Costs):
     def _continued(self, n: int, rate: float) -> LinearCosts:
         """The costs if, from N = n on, the standby failed at a constant rate."""
         extra = self.minimal * (real(self.repairs(n)) - real(rate) * self.linear.repair.total(n - 1))
-        return replace(self.linear, fixed=self.linear.fixed + extra, per_repair=self.linear.per_repair + self.minimal * real(rate))
+        return replace(
+            self.linear, fixed=self.linear.fixed + extra, per_repair=self.linear.per_repair + self.minimal * real(rate)
+        )
 
     def rate(self, n: int) -> float:
         return math.inf if math.isinf(self.repairs(n)) else rounded(self._continued(n, 0).rate(n))
@@ -93,7 +99,11 @@ class AgeingCosts(Costs):
         """NaN where it is not known."""
         linear = self.linear
         if linear.repair.summable:
-            return math.nan if linear.working.summable or self._totals[0].standby.high < math.inf else rounded(linear.limit())
+            return (
+                math.nan
+                if linear.working.summable or self._totals[0].standby.high < math.inf
+                else rounded(linear.limit())
+            )
         if math.isinf(self._final):
             return math.inf if linear.repair_share() else math.nan
         return rounded(self._continued(1, self._final).limit())

@@ -18,7 +18,9 @@ _MOST_FAILURES = 10_000
 
 
 def _kth_mean(process: Process, k: int, values: Values) -> Expression:
-    divisors = [f"{k}^({process.exponent})"] * (process.exponent != ZERO) + [f"({process.ratio})^{k - 1}"] * (process.ratio != ONE)
+    divisors = [f"{k}^({process.exponent})"] * (process.exponent != ZERO) + [f"({process.ratio})^{k - 1}"] * (
+        process.ratio != ONE
+    )
     first = process.first_mean(values)
     return parse(f"({first})/{divisors[0]}") if divisors and k > 1 else first
 
@@ -33,9 +35,13 @@ def _with_mean(law: Law, mean: Expression, values: Values) -> Law:
         scaled = {key: law.arguments.get(key, default) * factor for key, default in (("loc", ZERO), ("scale", ONE))}
         return SciPyLaw(law.generator, law.arguments | scaled)
     if isinstance(law, Hyperexponential):
-        return Hyperexponential(law.arguments["probabilities"], [f"({rate})/({factor})" for rate in law.arguments["rates"]])
+        return Hyperexponential(
+            law.arguments["probabilities"], [f"({rate})/({factor})" for rate in law.arguments["rates"]]
+        )
     times = [item * factor for item in law.expressions()]
-    return Empirical(times) if isinstance(law, Empirical) else (Uniform if isinstance(law, Uniform) else type(law))(*times)
+    return (
+        Empirical(times) if isinstance(law, Empirical) else (Uniform if isinstance(law, Uniform) else type(law))(*times)
+    )
 
 
 def to_model(
@@ -53,7 +59,9 @@ def to_model(
         )
     fixed, per_repair, minimal, reward, pause = (plan.amounts[key] for key in AMOUNTS)
     laws: dict[str, str | Law] = {}
-    model = Model(f"{plan.name or 'Replacement'}, N = {n}", parameters={name: str(item) for name, item in plan.parameters.items()})
+    model = Model(
+        f"{plan.name or 'Replacement'}, N = {n}", parameters={name: str(item) for name, item in plan.parameters.items()}
+    )
 
     def step(source: str, target: str, process: Process, clock: str, k: int, **tags: Any) -> None:
         mean = _kth_mean(process, k, plan.values)
@@ -78,5 +86,7 @@ def to_model(
     step(f"W{n}", "new" if "new" in model else "W1", plan.working, "f", n, visit="replacement")
     costs = [(fixed, "visits.replacement"), *[(per_repair, "busy.repair")] * (n > 1)]
     costs += [(minimal, "visits.minimal_repair")] * (n > 1 and bool(plan.standby))
-    model.graph.update(clocks=laws, profit=f"({reward})*busy.working" + "".join(f" - ({cost})*{what}" for cost, what in costs))
+    model.graph.update(
+        clocks=laws, profit=f"({reward})*busy.working" + "".join(f" - ({cost})*{what}" for cost, what in costs)
+    )
     return model

@@ -29,13 +29,20 @@ def cumulative_hazard(law: Distribution, t: np.ndarray) -> np.ndarray:
 
 def _log_survival(part: Part, t: np.ndarray) -> np.ndarray:
     found = np.array(part("logsf", t))
-    far = ~(found > -600) if part.generator.name not in ("weibull_min", "lognorm", "rayleigh") else np.zeros(len(t), bool)
+    far = (
+        ~(found > -600) if part.generator.name not in ("weibull_min", "lognorm", "rayleigh") else np.zeros(len(t), bool)
+    )
     if far.any():
         # There the density falls off all but exponentially, which suits Laguerre's rule.
         at, level = t[far], part("logpdf", t[far])
         rate = (level - part("logpdf", at * (1 + 1e-5))) / (at * 1e-5)
-        ratio = np.exp(part("logpdf", at[:, None] + _LAGUERRE[0] / rate[:, None]) - level[:, None] + _LAGUERRE[0]) @ _LAGUERRE[1]
-        found[far] = np.nan_to_num(level + np.log(np.where(level > -1e12, ratio, 1) / rate), nan=-np.inf, neginf=-np.inf)
+        ratio = (
+            np.exp(part("logpdf", at[:, None] + _LAGUERRE[0] / rate[:, None]) - level[:, None] + _LAGUERRE[0])
+            @ _LAGUERRE[1]
+        )
+        found[far] = np.nan_to_num(
+            level + np.log(np.where(level > -1e12, ratio, 1) / rate), nan=-np.inf, neginf=-np.inf
+        )
     return found
 
 
@@ -74,7 +81,11 @@ class RepairTotal:
         panel, place = np.divmod(logs[order] / self.width, 1)
         firsts = np.flatnonzero(np.diff(panel, prepend=-np.inf))
         sizes, mass = np.diff(firsts, append=len(logs)), np.add.reduceat(weights[order], firsts)
-        vector, before, jacobi = np.sqrt(weights[order] / mass.repeat(sizes)), 0.0, np.zeros((len(mass), self.order, self.order))
+        vector, before, jacobi = (
+            np.sqrt(weights[order] / mass.repeat(sizes)),
+            0.0,
+            np.zeros((len(mass), self.order, self.order)),
+        )
         for k in range(self.order):
             jacobi[:, k, k] = np.add.reduceat(place * vector**2, firsts)
             if k + 1 < self.order:

@@ -89,7 +89,11 @@ def _process(given: Any) -> Process:
     kind, positional, named = parse_call(given) if isinstance(given, str) else ("", [], {})
     kind = "alpha_series" if kind in ("α_series", "alphaseries") else kind
     if kind not in _PROCESSES:
-        if kind and not kind.startswith("scipy.") and kind.replace("_", "") not in {*(n.replace("_", "") for n in LAWS), "exp", "fixed"}:
+        if (
+            kind
+            and not kind.startswith("scipy.")
+            and kind.replace("_", "") not in {*(n.replace("_", "") for n in LAWS), "exp", "fixed"}
+        ):
             raise ModelError(f"unknown process {kind!r}. {suggest(kind, [*_PROCESSES, *LAWS])}")
         return Process("renewal", parse_law(given) or Exponential(1), None)
     keys = _PROCESSES[kind]
@@ -131,7 +135,10 @@ def read_policy(
         )
     faults, settings = faults or Faults(), dict(values or {})
     parameters = read_parameters(policy.parameters, faults)
-    given = {key: settings.pop(key) if key in settings and key not in parameters else getattr(policy, key) for key in POLICY_KEYS}
+    given = {
+        key: settings.pop(key) if key in settings and key not in parameters else getattr(policy, key)
+        for key in POLICY_KEYS
+    }
     for key, law in (clocks or {}).items():
         if key not in POLICY_KEYS[:3]:
             faults.add(f"clock {key}", f"a policy has no such part. {suggest(key, POLICY_KEYS[:3])}")
@@ -156,7 +163,17 @@ def read_policy(
     parameters, known = evaluated(parameters | overrides, faults)
     if numeric:
         check_valued(names, parameters, faults)
-    plan = Plan(policy.name, processes["working"], processes["repair"], standby, amounts, parameters, frozenset(overrides), known, names)
+    plan = Plan(
+        policy.name,
+        processes["working"],
+        processes["repair"],
+        standby,
+        amounts,
+        parameters,
+        frozenset(overrides),
+        known,
+        names,
+    )
     _check_numbers(plan, faults)
     faults.raise_any()
     return plan
@@ -187,7 +204,9 @@ def _check_numbers(plan: Plan, faults: Faults) -> None:
             if all(map(values.has, process.law.expressions())):
                 never = process.law.family == "exponential" and not values(process.law.arguments["rate"])
                 if never or not 0 < distribution(process.law, values).mean() < float("inf"):
-                    raise ModelError(f"the mean of {process.law} is 0 or infinite. Use a law with a finite mean above 0.")
+                    raise ModelError(
+                        f"the mean of {process.law} is 0 or infinite. Use a law with a finite mean above 0."
+                    )
     with faults.at("standby"):
         if plan.standby:
             check_law(plan.standby)

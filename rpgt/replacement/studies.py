@@ -69,11 +69,18 @@ class ReplacementSweep(Shown):
 
     def _blocks(self) -> list[Block]:
         rows = list(zip(self.values, (n or "none" for n in self.optimum), self.cost_rate, strict=True))
-        endless = ["Where there is none, the cost rate falls for ever towards the value shown."] * (None in self.optimum)
+        endless = ["Where there is none, the cost rate falls for ever towards the value shown."] * (
+            None in self.optimum
+        )
         return [Table((symbol(self.parameter), "best N", "cost rate"), rows), *endless]
 
     def _data(self) -> dict[str, Any]:
-        return {"parameter": self.parameter, "values": self.values, "optimum": self.optimum, "cost_rate": self.cost_rate}
+        return {
+            "parameter": self.parameter,
+            "values": self.values,
+            "optimum": self.optimum,
+            "cost_rate": self.cost_rate,
+        }
 
 
 def cost_rate(policy: Any, n: int, *, values: Overrides = None, clocks: Overrides = None) -> float:
@@ -102,7 +109,9 @@ def solve(policy: Any, up_to: int | None = None, *, values: Overrides = None, cl
         table = {n: costs.rate(n) for n in sorted(shown)}
     notes = _caveats(costs)
     if math.inf in table.values():
-        notes += ("C(N) is infinite where the repairs can outlast the standby's longest life: it then fails without end.",)
+        notes += (
+            "C(N) is infinite where the repairs can outlast the standby's longest life: it then fails without end.",
+        )
     return Replacement(best.n, best.cost_rate, table, limit if best.n else best.cost_rate, plan.name, notes)
 
 
@@ -123,12 +132,16 @@ def sweep(
                 found.append(costs.best())
             notes |= dict.fromkeys(_caveats(costs))
             advance(1)
-    return ReplacementSweep(name, settings, [b.n for b in found], [b.cost_rate for b in found], policy.name, tuple(notes))
+    return ReplacementSweep(
+        name, settings, [b.n for b in found], [b.cost_rate for b in found], policy.name, tuple(notes)
+    )
 
 
 def formula(policy: Any, n: int | None = None, *, values: Overrides = None, clocks: Overrides = None) -> Any:
     """C(N) as a SymPy expression, for a general N or for N = n."""
     from rpgt.replacement.symbolic import cost_formula
 
-    cost, length = cost_formula(read_policy(policy, values, clocks), None if n is None else whole_number("N", n, 1, 10**18))
+    cost, length = cost_formula(
+        read_policy(policy, values, clocks), None if n is None else whole_number("N", n, 1, 10**18)
+    )
     return cost / length

@@ -30,7 +30,9 @@ def cost_formula(plan: Plan, n: int | None) -> tuple[Any, Any]:
         term = 1 / (k ** value(process.exponent) * value(process.ratio) ** (k - 1))
         if term == 1:
             return first * count
-        return first * (sympy.Sum(term, (k, 1, count)) if n is None or n > 12 else sum(term.subs(k, j + 1) for j in range(count)))
+        return first * (
+            sympy.Sum(term, (k, 1, count)) if n is None or n > 12 else sum(term.subs(k, j + 1) for j in range(count))
+        )
 
     work, repair = total(plan.working, "X", last), total(plan.repair, "Y", last - 1)
     fixed, per_repair, minimal, reward, pause = (value(plan.amounts[key]) for key in AMOUNTS)

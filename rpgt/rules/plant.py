@@ -53,7 +53,11 @@ class _Part:
             raise ModelError("it needs both `failure`, a rate, and `repair`, a rate or a law.")
         self.name, self.units = str(given.name), whole_number("units", given.units, 1, limits.EXPLORED_STATES)
         self.needed = whole_number("needed", given.needed, 1, self.units)
-        self.spares = choose("kind of spares", given.spares or ("cold" if given.spare_failure is None else "warm"), ("cold", "warm", "hot"))
+        self.spares = choose(
+            "kind of spares",
+            given.spares or ("cold" if given.spare_failure is None else "warm"),
+            ("cold", "warm", "hot"),
+        )
         if (self.spares == "warm") != (given.spare_failure is not None):
             raise ModelError('`spare_failure` and spares = "warm" go together. Give both or neither.')
         self.failure, self.spare_failure = parse(given.failure), parse(given.spare_failure or 0)
@@ -77,7 +81,9 @@ def _is_law(repair: Any) -> bool:
         return hasattr(repair, "family") or hasattr(repair, "rvs") or isinstance(repair, list | tuple)
     # A long word before a bracket is a law, perhaps misspelt; alpha(1 - p) and exp(-x) are rates.
     head = re.match(r"\s*([A-Za-z_.][A-Za-z_. ]{4,})\(|\s*general\s*$", repair, re.IGNORECASE)
-    return "=" in repair or bool(head and (head[1] or "").strip().lower() not in ("alpha", "lambda", "theta", "delta", "omega", "sigma"))
+    return "=" in repair or bool(
+        head and (head[1] or "").strip().lower() not in ("alpha", "lambda", "theta", "delta", "omega", "sigma")
+    )
 
 
 def _times(count: int, rate: Any) -> str:
@@ -87,7 +93,10 @@ def _times(count: int, rate: Any) -> str:
 def _least(capacities: list[Any]) -> Any:
     """The bottleneck. Between parameters it must stay a formula, so min(a, b) is (a + b - |a - b|)/2."""
     numbers = [constant(item) for item in capacities if not item.names]
-    least, *others = [*dict.fromkeys(str(item) for item in capacities if item.names), *([min(numbers)] if numbers else [])]
+    least, *others = [
+        *dict.fromkeys(str(item) for item in capacities if item.names),
+        *([min(numbers)] if numbers else []),
+    ]
     for other in others:
         least = f"(({least}) + ({other}) - sqrt((({least}) - ({other}))^2))/2"
     return least
@@ -106,7 +115,9 @@ class _Rule:
             count = min(failed[k], kept + free)
             free -= count - kept
             opened = [bay for bay in range(count + len(bays[k])) if bay not in bays[k]]
-            bays[k] = tuple(sorted([*bays[k], *opened][:count])) if self.parts[k].law is not None else tuple(range(count))
+            bays[k] = (
+                tuple(sorted([*bays[k], *opened][:count])) if self.parts[k].law is not None else tuple(range(count))
+            )
         return failed, tuple(bays)
 
     def _moves(self, state: State, stopped: bool) -> Iterator[tuple[State, dict[str, Any]]]:
@@ -126,7 +137,9 @@ class _Rule:
         stopped = any(part.units - failed < part.needed for part, failed, _ in rows)
         capacities = [part.capacity for part, failed, _ in rows if failed and part.capacity is not None]
         attributes: dict[str, Any] = {"status": "failed" if stopped else "reduced" if capacities else "up"}
-        attributes["label"] = ", ".join(f"{part.name} {part.units - failed}/{part.units}{'*' * len(bays)}" for part, failed, bays in rows)
+        attributes["label"] = ", ".join(
+            f"{part.name} {part.units - failed}/{part.units}{'*' * len(bays)}" for part, failed, bays in rows
+        )
         if capacities and not stopped:
             attributes["capacity"] = _least(capacities)
         if at_work := sum(map(len, state[1])):
@@ -155,7 +168,11 @@ def plant(
     ['pump 2/2, motor 1/1', 'pump 1/2*, motor 1/1']
     """
     faults, parts = Faults(), []
-    if not isinstance(subsystems, Sequence) or not subsystems or not all(isinstance(each, Subsystem) for each in subsystems):
+    if (
+        not isinstance(subsystems, Sequence)
+        or not subsystems
+        or not all(isinstance(each, Subsystem) for each in subsystems)
+    ):
         raise ModelError("give one or more subsystems: a list of rpgt.Subsystem, or [plant.subsystems] in a file.")
     names = [str(each.name) for each in subsystems]
     for given in subsystems:
@@ -166,14 +183,23 @@ def plant(
     with faults.at("priority"):
         if priority is not None and not isinstance(priority, list | tuple):
             raise ModelError(f"{brief(priority)} is not a list. List the subsystems' names, the most urgent first.")
-        order = list(dict.fromkeys([*(names.index(choose("subsystem", each, names)) for each in priority or ()), *range(len(names))]))
+        order = list(
+            dict.fromkeys(
+                [*(names.index(choose("subsystem", each, names)) for each in priority or ()), *range(len(names))]
+            )
+        )
     if not isinstance(preemptive, bool):
         faults.add("preemptive", f"{brief(preemptive)} is not true or false. Write one of those, without quotes.")
     faults.raise_any()
     rule = _Rule(parts, order, whole_number("repairmen", repairmen, 1, 1000), preemptive)
     explored = explore(((0,) * len(parts), ((),) * len(parts)), rule)
     model = nx.convert_node_labels_to_integers(explored)
-    laws = {part.clock(bay): part.law for part in parts if part.law is not None for bay in range(min(repairmen, part.units - part.needed + 1))}
+    laws = {
+        part.clock(bay): part.law
+        for part in parts
+        if part.law is not None
+        for bay in range(min(repairmen, part.units - part.needed + 1))
+    }
     model.graph = Model(name, parameters=parameters, clocks=laws or None, initial=0, profit=profit).graph
     read(model)
     return model

@@ -25,18 +25,22 @@ class Rewards:
             if system.is_count(name):
                 by_edge[row] = system.counts(name)[machine.edges]
             else:
-                self.by_state[row] = np.array([float(system.values(s)) for s in system.shares(name)])[system.condition_of]
+                self.by_state[row] = np.array([float(system.values(s)) for s in system.shares(name)])[
+                    system.condition_of
+                ]
         self.is_count = np.array([system.is_count(name) for name in self.names])
         self.by_edge = sparse.csr_matrix(by_edge)
         #: The edges that count towards a measure, or change what time is worth to it.
-        self.telling = sparse.csr_matrix(by_edge + (self.by_state[:, machine.source] != self.by_state[:, machine.target]))
+        self.telling = sparse.csr_matrix(
+            by_edge + (self.by_state[:, machine.source] != self.by_state[:, machine.target])
+        )
 
     def earned(self, tally: Tally) -> np.ndarray:
         return self.by_state @ tally.time_in + self.by_edge @ tally.taken
 
 
 class ClosedClass:
-    """Copies run side by side, in rounds that double. The last three count, and the first eighth warms up."""
+    """Copies run side by side, in rounds that double. The last three count, and all before them is warm-up."""
 
     def __init__(self, machine: Machine, rewards: Rewards, states: np.ndarray) -> None:
         self.machine, self.rewards, self.states = machine, rewards, states
@@ -59,8 +63,12 @@ class ClosedClass:
             self.walkers.append(walker if self.inside[walker.state] else machine.walker(int(self.states[0])))
             pilot += machine.run(self.walkers[-1], _PILOT_EVENTS).time_in.sum()
         if not pilot:
-            raise ModelError("the system moves for ever in no time, so there is no long run. Give a clock a time above 0.")
+            raise ModelError(
+                "the system moves for ever in no time, so there is no long run. Give a clock a time above 0."
+            )
         self.horizon = pilot / _COPIES
+        for walker in self.walkers:  # each has stopped just after an event, which is no typical moment
+            machine.run(walker, 20 * _PILOT_EVENTS, self.horizon * machine.rng.uniform(0.2, 1.2))
 
     def extend(self, last_event: int) -> bool:
         """Run one more round, if the budget allows."""
@@ -109,7 +117,9 @@ def long_run_draws(machine: Machine, events: int, precision: float) -> dict[str,
         settled = all(len(each.rounds) == 3 for each in active) and max(map(relative_width, draws.T)) <= precision
         if settled or not active or machine.events >= last:
             return dict(zip(rewards.names, draws.T, strict=True))
-        going = [each.extend(machine.events + (last - machine.events) // (len(active) - k)) for k, each in enumerate(active)]
+        going = [
+            each.extend(machine.events + (last - machine.events) // (len(active) - k)) for k, each in enumerate(active)
+        ]
         if not all(going):
             last = 0
 

@@ -60,7 +60,12 @@ def advance(
                 clock = bell_clock[bell]
                 for candidate in bells:
                     other = bell_clock[candidate]
-                    if other != clock and discrete[clock] and discrete[other] and remaining[other] <= 1e-13 * drawn_at[other]:
+                    if (
+                        other != clock
+                        and discrete[clock]
+                        and discrete[other]
+                        and remaining[other] <= 1e-13 * drawn_at[other]
+                    ):
                         return TIED, clock, other
                 remaining[clock] = -1.0
             # The first two steps of the search have no branch to mispredict. Each group's last threshold is 1.

@@ -47,7 +47,9 @@ class Machine:
     def __init__(self, system: System, rng: np.random.Generator, report: Callable[[float], None]) -> None:
         self.system, self.rng, self.report, self.events = system, rng, report, 0
         value, size = system.values, len(system)
-        rates = {name: law.arguments["rate"] for name, law in system.clocks.items() if law and law.family == "exponential"}
+        rates = {
+            name: law.arguments["rate"] for name, law in system.clocks.items() if law and law.family == "exponential"
+        }
         self.laws = {name: distribution(law, value) for name, law in system.clocks.items() if law and name not in rates}
         numbers = {name: number for number, name in enumerate(self.laws)}
         weights = []

@@ -59,15 +59,26 @@ class Simulation(Result[str, Estimate]):
                 f"see in {events:,} events. Use solve, or allow more events."
             )
         if loose:
-            notes.append(f"The budget ended with {listing(loose)} wider than ±{100 * precision:g} %. Allow more events.")
+            notes.append(
+                f"The budget ended with {listing(loose)} wider than ±{100 * precision:g} %. Allow more events."
+            )
         self.notes = tuple(notes)
 
     def _blocks(self) -> list[Block]:
-        rows = [(name, *(["too rare to see", "", ""] if math.isnan(each.mean) else each)) for name, each in self.items()]
-        return [Table(("measure", "mean", "95 % low", "95 % high"), rows, digits=7), f"{self.events:,} events, seed {self.seed}."]
+        rows = [
+            (name, *(["too rare to see", "", ""] if math.isnan(each.mean) else each)) for name, each in self.items()
+        ]
+        return [
+            Table(("measure", "mean", "95 % low", "95 % high"), rows, digits=7),
+            f"{self.events:,} events, seed {self.seed}.",
+        ]
 
     def _data(self) -> dict[str, Any]:
-        return {"measures": {name: each._asdict() for name, each in self.items()}, "events": self.events, "seed": self.seed}
+        return {
+            "measures": {name: each._asdict() for name, each in self.items()},
+            "events": self.events,
+            "seed": self.seed,
+        }
 
 
 def _estimate(name: str, draws: np.ndarray) -> Estimate:

@@ -51,7 +51,9 @@ def reach_notes(kernel: Kernel) -> list[str]:
 
 
 class Analysis:
-    def __init__(self, kernel: Kernel, method: str = "rpgt", base: Hashable | None = None, loops: str = "exact") -> None:
+    def __init__(
+        self, kernel: Kernel, method: str = "rpgt", base: Hashable | None = None, loops: str = "exact"
+    ) -> None:
         self.kernel, self.system, self.arithmetic = kernel, kernel.system, kernel.arithmetic
         self.name = choose("method", "regenerative" if method == "conventional" else method, ("rpgt", "regenerative"))
         self.product = choose("loop rule", loops, ("exact", "product")) == "product"
@@ -68,7 +70,9 @@ class Analysis:
             if state not in recurrent:
                 regenerative = state in chain.states or not self.kernel.dynamics.layout.reached[state]
                 why = "is not recurrent" if regenerative else "is not regenerative"
-                raise ModelError(f"state {base} {why}. Choose from: {listing(self.system.states[k] for k in recurrent)}.")
+                raise ModelError(
+                    f"state {base} {why}. Choose from: {listing(self.system.states[k] for k in recurrent)}."
+                )
         return state
 
     @property
@@ -84,7 +88,11 @@ class Analysis:
                 self._found[name] = self._mean_down_time()
             else:
                 # Measures often coincide, as when the repairman is busy just while the system is failed.
-                same = self.system.counts(name).tobytes() if self.system.is_count(name) else tuple(self.system.shares(name))
+                same = (
+                    self.system.counts(name).tobytes()
+                    if self.system.is_count(name)
+                    else tuple(self.system.shares(name))
+                )
                 if same not in self._found:
                     self._found[same] = self._timed.long_run(self.kernel.earned(name))
                 self._found[name] = self._found[same]

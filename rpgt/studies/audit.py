@@ -36,7 +36,9 @@ _DIFFERENT = 1e-7
 def _true_value(analysis: Analysis, measure: str) -> Number:
     """A measure, or one of the kernel's symbols."""
     system, symbols = analysis.system, KernelSymbols(analysis)
-    if measure.lower() not in map(str.lower, system.measures) and re.match(r"(p|mu|m|V)[\d_']|[μµ]|[pmV][₀-₉]", measure):
+    if measure.lower() not in map(str.lower, system.measures) and re.match(
+        r"(p|mu|m|V)[\d_']|[μµ]|[pmV][₀-₉]", measure
+    ):
         return symbols["".join(symbols.parse(measure)[0].names)]
     return (symbolic_measure if analysis.arithmetic.symbolic else numeric_measure)(analysis, system.measure(measure))
 
@@ -62,7 +64,11 @@ def _check_structure(system: System, finding: Finding) -> Finding:
     name = system.states[system.index(finding.measure[-len(state) :])]
     right_circuits = written(getattr(table[name], kind) if name in table else ())
     printed = set(re.findall(r"\([^()]*\)", finding.printed.replace(" ", "")))
-    return replace(finding, agrees=printed == set(re.findall(r"\([^()]*\)", right_circuits.replace(" ", ""))), right=right_circuits or "none")
+    return replace(
+        finding,
+        agrees=printed == set(re.findall(r"\([^()]*\)", right_circuits.replace(" ", ""))),
+        right=right_circuits or "none",
+    )
 
 
 def _check_number(system: System, finding: Finding, printed: tuple[Fraction, Fraction]) -> Finding:
@@ -72,7 +78,9 @@ def _check_number(system: System, finding: Finding, printed: tuple[Fraction, Fra
     exact = Analysis(numeric_kernel(system))
     if shows_as(value(exact), printed):
         return replace(finding, agrees=True, right=value(exact))
-    return replace(finding, right=value(exact), product_bases=_product_bases(exact, lambda each: shows_as(value(each), printed)))
+    return replace(
+        finding, right=value(exact), product_bases=_product_bases(exact, lambda each: shows_as(value(each), printed))
+    )
 
 
 def _printed_formula(analysis: Analysis, text: str, general: bool) -> Number:
@@ -117,7 +125,11 @@ def _trial_points(system: System) -> Iterator[System]:
     rng = random.Random(0)
     laws = {name: law or Erlang(2, 1 + number) for number, (name, law) in enumerate(system.clocks.items())}
     system = replace(system, clocks=laws)
-    free = [name for name in system.names if name not in system.fixed and not getattr(system.parameters.get(name), "names", ())]
+    free = [
+        name
+        for name in system.names
+        if name not in system.fixed and not getattr(system.parameters.get(name), "names", ())
+    ]
     point = {name: float(system.values.known.get(name, 0.5 / (1 + k % 7))) for k, name in enumerate(free)}
     for trial in range(8):
         for name in free if trial else ():
@@ -156,10 +168,16 @@ def _check_formula(system: System, finding: Finding) -> Finding:
         numeric = Analysis(numeric_kernel(trial))
         theirs, ours = _printed_value(numeric, finding.printed), to_float(_true_value(numeric, finding.measure))
         if not math.isclose(theirs, ours, rel_tol=_DIFFERENT):
-            point = {name: float(trial.values.known[name]) for name in trial.names if name in used or not all(system.clocks.values())}
+            point = {
+                name: float(trial.values.known[name])
+                for name in trial.names
+                if name in used or not all(system.clocks.values())
+            }
             laws = "; ".join(f"{name} = {trial.clocks[name]}" for name, law in system.clocks.items() if law is None)
             remark = f"The values are for {laws}." if laws else ""
-            return replace(finding, point=point, printed_there=theirs, right_there=ours, product_bases=bases, remark=remark)
+            return replace(
+                finding, point=point, printed_there=theirs, right_there=ours, product_bases=bases, remark=remark
+            )
     if all(variable.is_Symbol for variable in exact.arithmetic.field.variables):  # type: ignore[attr-defined]
         return replace(finding, remark=f"The two differ by less than a relative {_DIFFERENT:g} at every point tried.")
     # The algebra takes exp(a) and exp(2a) as unrelated, so there only numbers can tell.
@@ -172,16 +190,25 @@ def _check_policy(policy: Any, finding: Finding, values: Mapping[str, Any], cloc
     printed = printed_number(finding.printed)
     given = re.fullmatch(r"(?:c|cost_rate)\(\s*([0-9]{1,9})\s*\)|(optimum|best.?n)|cost.?rate", finding.measure.lower())
     if not given or printed is None:
-        raise ModelError('for a policy the measure is "C(6)" or the like, "optimum" or "cost_rate"; the value, a number.')
+        raise ModelError(
+            'for a policy the measure is "C(6)" or the like, "optimum" or "cost_rate"; the value, a number.'
+        )
     if not given[1]:
         best = replacement.solve(policy, 1, values=values, clocks=clocks)
         if given[2]:
             return replace(finding, agrees=best.optimum == printed[0], right=best.optimum or "no finite optimum")
         return replace(finding, agrees=shows_as(best.cost_rate, printed), right=best.cost_rate)
     n = int(given[1])
-    near = {k: replacement.cost_rate(policy, k, values=values, clocks=clocks) for k in (n, *range(max(n - 10, 1), n + 3))}
+    near = {
+        k: replacement.cost_rate(policy, k, values=values, clocks=clocks) for k in (n, *range(max(n - 10, 1), n + 3))
+    }
     other = next((k for k, rate in near.items() if shows_as(rate, printed)), None)
-    return replace(finding, agrees=other == n, right=near[n], remark="" if other in (n, None) else f"The printed value is C({other}).")
+    return replace(
+        finding,
+        agrees=other == n,
+        right=near[n],
+        remark="" if other in (n, None) else f"The printed value is C({other}).",
+    )
 
 
 def audit(model: Any, *, values: Mapping[str, Any] | None = None, clocks: Mapping[str, Any] | None = None) -> Audit:
@@ -196,7 +223,9 @@ def audit(model: Any, *, values: Mapping[str, Any] | None = None, clocks: Mappin
     is_policy = hasattr(model, "replacement_cost")
     name = model.name if is_policy else read(model).name
     faults, findings = Faults(), []
-    for number, (measure, text, own) in enumerate(printed_entries(model.printed if is_policy else model.graph.get("printed")), 1):
+    for number, (measure, text, own) in enumerate(
+        printed_entries(model.printed if is_policy else model.graph.get("printed")), 1
+    ):
         finding, settings = Finding(measure, text, own, False, None), {**(values or {}), **own}
         with faults.at(f"printed result {number} ({measure})"), precise():
             if is_policy:
@@ -204,7 +233,9 @@ def audit(model: Any, *, values: Mapping[str, Any] | None = None, clocks: Mappin
             elif measure.lower().partition(".")[0] in ("base", "regenerative", *StateCircuits._fields):
                 findings.append(_check_structure(read(model, settings, clocks), finding))
             elif text.lower() in ("inf", "∞", "infinity"):
-                right = to_float(_true_value(Analysis(numeric_kernel(read(model, settings, clocks, numeric=True))), measure))
+                right = to_float(
+                    _true_value(Analysis(numeric_kernel(read(model, settings, clocks, numeric=True))), measure)
+                )
                 findings.append(replace(finding, agrees=right == math.inf, right=right))
             elif printed := printed_number(text):
                 findings.append(_check_number(read(model, settings, clocks, numeric=True), finding, printed))

@@ -56,11 +56,19 @@ class CutOffs(Shown, list[float]):
             return [(*none, f"{side} throughout.")]
         roots = [part for root in self for part in (" and at ", name, " = ", root)]
         first = (f"{equal} at ", *roots[1:], ".") if self else "The two sides meet in a jump, not at a cut-off point."
-        sides = [(phrase, self._condition(spans)) for phrase, spans in ((above, self.above), (below, self.below)) if spans]
+        sides = [
+            (phrase, self._condition(spans)) for phrase, spans in ((above, self.above), (below, self.below)) if spans
+        ]
         return [first, *sides, ("The search covered ", name, *searched, ".")]
 
     def _data(self) -> dict[str, Any]:
-        return {"parameter": self.parameter, "values": list(self), "above": self.above, "below": self.below, "searched": self.searched}
+        return {
+            "parameter": self.parameter,
+            "values": list(self),
+            "above": self.above,
+            "below": self.below,
+            "searched": self.searched,
+        }
 
     __repr__ = list.__repr__
 
@@ -71,14 +79,22 @@ class _Gap:
     def __init__(self, systems: Sequence[System], name: str, measure: str, target: Any) -> None:
         self.name, self.target, self.sign = name, Values({})(parse(target)), 1
         if measure == "availability":  # near 1 it has few digits left, and its complement has them all
-            measure, self.sign, self.target = "unavailability", -1, 1 - self.target if len(systems) == 1 else self.target
+            measure, self.sign, self.target = (
+                "unavailability",
+                -1,
+                1 - self.target if len(systems) == 1 else self.target,
+            )
         self.measure, self.evaluators = measure, [Evaluator(system, [measure]) for system in systems]
         self.varies = [name in system.names for system in systems]
 
     def __call__(self, value: float) -> float:
         with precise():
             sides = [each.exactly({self.name: value} if varies else {})[self.measure] for each, varies in self._pairs()]
-            gap = to_float(sides[0] - sides[1] if len(sides) > 1 else (sides[0] * self.target.denominator - self.target.numerator) / self.target.denominator)
+            gap = to_float(
+                sides[0] - sides[1]
+                if len(sides) > 1
+                else (sides[0] * self.target.denominator - self.target.numerator) / self.target.denominator
+            )
         return self.sign * float(np.clip(np.nan_to_num(gap), -1e300, 1e300))
 
     def _pairs(self) -> Any:
@@ -106,7 +122,9 @@ def _hidden_dips(gap: Callable[[float], float], grid: np.ndarray, found: np.ndar
         if side and (np.sign(found[k - 1 : k + 2]) == side).all() and size[k] == size[k - 1 : k + 2].min() < 100 * rise:
             options = {"xatol": 1e-10 * (grid[k + 1] - grid[k - 1])}
             with suppress(ModelError):
-                best = optimize.minimize_scalar(lambda x, s=side: s * gap(x), bounds=grid[[k - 1, k + 1]], options=options)
+                best = optimize.minimize_scalar(
+                    lambda x, s=side: s * gap(x), bounds=grid[[k - 1, k + 1]], options=options
+                )
                 dips[float(best.x)] = side * best.fun if abs(best.fun) > _NOISE * rise else 0.0
     return dips
 
@@ -131,7 +149,11 @@ def _cut_offs(systems: Sequence[System], name: str, within: Any, measure: str, t
         elif right - left == 2:
             roots.append(samples[left + 1][0])
     # A lone 0 at an end of the range is a root too; a run of them is a limit that the gap only tends to.
-    roots += [end for end, k in zip(ends, (1, len(samples) - 2), strict=True) if k in signed and not dict(samples)[end] and abs(end) < 1e20]
+    roots += [
+        end
+        for end, k in zip(ends, (1, len(samples) - 2), strict=True)
+        if k in signed and not dict(samples)[end] and abs(end) < 1e20
+    ]
     starts = [(ends[0], 1 if samples[signed[0]][1] > 0 else -1), *breaks] if signed else []
     signs = [((low, high), sign) for (low, sign), (high, _) in pairwise([*starts, (ends[1], 0)])]
     result = CutOffs(name, ends, sorted(roots), signs)
@@ -169,7 +191,11 @@ def break_even(
     if measure == "profit" and level == 0:
         result._phrases = "The profit is 0", "The system is profitable", "The system makes a loss"
     else:
-        result._phrases = f"{measure} is {level:.15g}", f"{measure} is above {level:.15g}", f"{measure} is below {level:.15g}"
+        result._phrases = (
+            f"{measure} is {level:.15g}",
+            f"{measure} is above {level:.15g}",
+            f"{measure} is below {level:.15g}",
+        )
     return result
 
 
@@ -191,9 +217,15 @@ def crossover(
     span, name = None if within is None else bounds_of(parameter, within), parse_name(parameter)
     plain, systems = [read(model) for model in (first, second)], []
 
-    def share(given: Mapping[str, Any] | None, known: Callable[[System], Any], own: System, spell: Any) -> dict[str, Any]:
+    def share(
+        given: Mapping[str, Any] | None, known: Callable[[System], Any], own: System, spell: Any
+    ) -> dict[str, Any]:
         """What the model has, and what neither has, so that a misspelling is still refused."""
-        return {k: v for k, v in (given or {}).items() if spell(k) in known(own) or not any(spell(k) in known(s) for s in plain)}
+        return {
+            k: v
+            for k, v in (given or {}).items()
+            if spell(k) in known(own) or not any(spell(k) in known(s) for s in plain)
+        }
 
     for model, own, which in zip((first, second), plain, ("first", "second"), strict=True):
         with located(f"the {which} model"):

@@ -84,7 +84,11 @@ class Circuits(Result[Hashable, StateCircuits]):
         counts = [(str(state), *map(len, found)) for state, found in self.items()]
         blocks: list[Block] = [Table(("state", *StateCircuits._fields), counts, "Number of circuits")]
         rows = [
-            (str(state) if level == "primary" and not first else "", "" if first else level, written(paths[first : first + 5]))
+            (
+                str(state) if level == "primary" and not first else "",
+                "" if first else level,
+                written(paths[first : first + 5]),
+            )
             for state, found in self.items()
             for level, paths in found._asdict().items()
             for first in range(0, len(paths), 5)

@@ -52,7 +52,12 @@ class Audit(Shown, Sequence[Finding]):
 
     def _blocks(self) -> list[Block]:
         rows = [
-            (number, each.measure, each.printed if len(each.printed) < 45 else each.printed[:42] + "...", "agrees" if each.agrees else "DIFFERS")
+            (
+                number,
+                each.measure,
+                each.printed if len(each.printed) < 45 else each.printed[:42] + "...",
+                "agrees" if each.agrees else "DIFFERS",
+            )
             for number, each in enumerate(self, 1)
         ]
         blocks: list[Block] = [Table(("", "result", "printed", "verdict"), rows)]
@@ -90,10 +95,16 @@ def printed_entries(entries: Any) -> list[tuple[str, str, dict[str, Any]]]:
     faults, found = Faults(), []
     for number, entry in enumerate(entries, 1):
         with faults.at(f"printed result {number}"):
-            if not isinstance(entry, Mapping) or not {"measure", "value"} <= entry.keys() <= {"measure", "value", "set"}:
+            if not isinstance(entry, Mapping) or not {"measure", "value"} <= entry.keys() <= {
+                "measure",
+                "value",
+                "set",
+            }:
                 raise ModelError("give it a measure, a value and, if needed, a set of parameter values; nothing else.")
             if not isinstance(entry["value"], str | int):
-                raise ModelError(f'put the value {brief(entry["value"])} in quotes, so that its digits stay as printed.')
+                raise ModelError(
+                    f"put the value {brief(entry['value'])} in quotes, so that its digits stay as printed."
+                )
             if not isinstance(entry.get("set", {}), Mapping):
                 raise ModelError("write its set as a table, such as { lambda = 0.5 }.")
             found.append((str(entry["measure"]).strip(), str(entry["value"]).strip(), dict(entry.get("set", {}))))

@@ -42,7 +42,13 @@ class Optimum(Shown):
         return [headline, Table(("parameter", "best value"), rows, digits=7)]
 
     def _data(self) -> dict[str, Any]:
-        return {"measure": self.measure, "best": self.best, "values": self.values, "on_bound": self.on_bound, "minimized": self.minimized}
+        return {
+            "measure": self.measure,
+            "best": self.best,
+            "values": self.values,
+            "on_bound": self.on_bound,
+            "minimized": self.minimized,
+        }
 
 
 class _Landscape:
@@ -71,7 +77,11 @@ class _Landscape:
             found = self.evaluator.over(columns, "Searching")[self.evaluator.measures[0]]
         except ModelError as error:
             self.fault = self.fault or error
-            return np.concatenate([self.survey(half) for half in np.array_split(points, 2)]) if len(points) > 1 else np.array([1e300])
+            return (
+                np.concatenate([self.survey(half) for half in np.array_split(points, 2)])
+                if len(points) > 1
+                else np.array([1e300])
+            )
         return np.clip(self.sign * found, -1e299, 1e299)
 
 
@@ -79,7 +89,9 @@ def _along_a_line(loss: _Landscape) -> list[tuple[float, np.ndarray]]:
     grid = covering(loss.low[0], loss.high[0], 100)
     found = loss.survey(grid[:, None])
     padded = np.pad(found, 1, constant_values=np.inf)
-    dips = np.flatnonzero((found <= padded[:-2]) & (found <= padded[2:]) & (found < np.maximum(padded[:-2], padded[2:])))
+    dips = np.flatnonzero(
+        (found <= padded[:-2]) & (found <= padded[2:]) & (found < np.maximum(padded[:-2], padded[2:]))
+    )
     tried = list(zip(found.tolist(), grid[:, None], strict=True))
     for k in dips[np.argsort(found[dips], kind="stable")][:_STARTS]:
         low, high = grid[max(k - 1, 0)], grid[min(k + 1, len(grid) - 1)]
@@ -102,8 +114,15 @@ def _over_a_box(loss: _Landscape) -> list[tuple[float, np.ndarray]]:
     for start in starts:
         # Angles have no bounds, so the simplex cannot flatten itself against one.
         angles = np.arccos(1 - 2 * start)
-        options = {"initial_simplex": angles + 0.1 * np.eye(size + 1, size, -1), "xatol": 1e-6, "fatol": math.inf, "maxfev": 300 * size}
-        best = search.minimize(lambda a: loss(loss.from_unit((1 - np.cos(a)) / 2)), angles, method="Nelder-Mead", options=options)
+        options = {
+            "initial_simplex": angles + 0.1 * np.eye(size + 1, size, -1),
+            "xatol": 1e-6,
+            "fatol": math.inf,
+            "maxfev": 300 * size,
+        }
+        best = search.minimize(
+            lambda a: loss(loss.from_unit((1 - np.cos(a)) / 2)), angles, method="Nelder-Mead", options=options
+        )
         tried.append((best.fun, loss.from_unit((1 - np.cos(best.x)) / 2)))
     return tried
 
@@ -152,5 +171,6 @@ def optimize(
                 notes.append(f"The best {name} lies on its {side} bound. A wider range may do better.")
     setting = dict(zip(names, point.tolist(), strict=True))
     with precise():
-        best = to_float(Evaluator(system, [measure]).exactly(setting)[measure])
+        evaluator = Evaluator(system, [measure])
+        best = to_float(evaluator.exactly(setting)[measure])
     return Optimum(measure, best, setting, on_bound, minimize, system.name, (*notes, *evaluator.notes()))

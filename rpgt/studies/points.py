@@ -138,7 +138,9 @@ class Evaluator:
             if "profit" in self.measures:
                 used = {name: analysis.measure(name) for name in used_measures(system)}
                 found["profit"] = float_profit(system, used.__getitem__, arrays.parameter)
-                if np.isnan(found["profit"]).any() or (np.isinf(found["profit"]).any() and not any(v is INFINITE for v in used.values())):
+                if np.isnan(found["profit"]).any() or (
+                    np.isinf(found["profit"]).any() and not any(v is INFINITE for v in used.values())
+                ):
                     raise FloatingPointError
         self.error = max(self.error, analysis.kernel.caveats.error)
         return found

@@ -84,9 +84,13 @@ class KernelSymbols:
         """A formula, and the clock and argument of each transform in it (None for the clock's mean)."""
         text = plain(re.sub("⁽[⁰¹²³⁴⁵⁶⁷⁸⁹,]+⁾", lambda run: "^" + run[0].translate(_RAISED), text))
         text = re.sub(r"_\{([\w, ]+)\}", lambda run: "_" + re.sub("[, ]+", "_", run[1]), text)
-        text = re.sub(r"(?<![A-Za-z_])([pmV]_?[0-9]+),(?=[0-9])", r"\1_", _GLUED.sub(" ", re.sub("μ'(_?[0-9]+)", r"μ\1'", text)))
+        text = re.sub(
+            r"(?<![A-Za-z_])([pmV]_?[0-9]+),(?=[0-9])", r"\1_", _GLUED.sub(" ", re.sub("μ'(_?[0-9]+)", r"μ\1'", text))
+        )
         # p15^(2) is the route through state 2 if there is one, and else a square.
-        text = _MARKED.sub(lambda m: f"{name} " if (name := m[1] + _via(m[2].strip("(){}").split(","))) in self else m[0], text)
+        text = _MARKED.sub(
+            lambda m: f"{name} " if (name := m[1] + _via(m[2].strip("(){}").split(","))) in self else m[0], text
+        )
         transforms: dict[str, tuple[str, Expression | None]] = {}
 
         def transform(clock: str, found: re.Match[str]) -> str:
@@ -95,7 +99,11 @@ class KernelSymbols:
 
         for clock in self.kernel.system.clocks:
             if clock not in self.kernel.system.names:
-                text = re.sub(rf"(?<![A-Za-z_]){re.escape(clock)}\^?\*\(((?:[^()]|\([^()]*\))*)\)", partial(transform, clock), text)
+                text = re.sub(
+                    rf"(?<![A-Za-z_]){re.escape(clock)}\^?\*\(((?:[^()]|\([^()]*\))*)\)",
+                    partial(transform, clock),
+                    text,
+                )
                 text = re.sub(rf"E\[{re.escape(clock)}\]", partial(transform, clock), text)
         return parse(text), transforms
 

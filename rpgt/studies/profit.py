@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
 
 from rpgt.arithmetic.base import Number
 from rpgt.arithmetic.floats import Floats, in_range, to_float, to_fraction

@@ -58,7 +58,9 @@ def search_grid(systems: Sequence[System], name: str, within: tuple[float, float
         in_diagram = {used for system in systems for item in system.diagram_expressions() for used in item.names}
         grid = np.unique([0, *grid, *-grid[: len(grid) * (current < 0 or name in in_diagram)]])
     valid = np.array([fault(value) is None for value in grid.tolist()])
-    edges = [_edge(fault, *grid[[k, k + 1] if valid[k] else [k + 1, k]].tolist()) for k in np.flatnonzero(np.diff(valid))]
+    edges = [
+        _edge(fault, *grid[[k, k + 1] if valid[k] else [k + 1, k]].tolist()) for k in np.flatnonzero(np.diff(valid))
+    ]
     if np.count_nonzero(valid) < 3 or len(edges) > 6:
         raise ModelError(f"{name} cannot vary continuously here: {fault(float(grid[~valid][len(grid[~valid]) // 2]))}")
     grid = np.unique([*grid[valid], *edges])

@@ -60,7 +60,10 @@ class KernelTable(Shown):
         leaving = set(chain.p.row.tolist())
         values = self._kernel.arithmetic.scalars(amounts)
         # An absorbing state is never left. The solvers give its stay a length of 1, which is not for showing.
-        found = {k: values[k] if k in leaving or self._kernel.arithmetic.is_zero(values[k]) else INFINITE for k in chain.states}
+        found = {
+            k: values[k] if k in leaving or self._kernel.arithmetic.is_zero(values[k]) else INFINITE
+            for k in chain.states
+        }
         return MappingProxyType({self._names[state]: self._convert(value) for state, value in found.items()})
 
     @cached_property

@@ -38,7 +38,9 @@ class Sensitivity(Result[str, Effect]):
 
     def __init__(self, name: str, measure: str, value: float, effects: dict[str, Effect], notes: list[str]) -> None:
         self.name, self.measure, self.value, self.notes = name, measure, value, tuple(notes)
-        self._values = dict(sorted(effects.items(), key=lambda item: -abs(item[1].elasticity if value else item[1].derivative)))
+        self._values = dict(
+            sorted(effects.items(), key=lambda item: -abs(item[1].elasticity if value else item[1].derivative))
+        )
 
     def _blocks(self) -> list[Block]:
         rows = [(symbol(name), *effect) for name, effect in self.items()]
@@ -82,7 +84,9 @@ def _derivative(f: Callable[[Fraction], Number], centre: Number, scale: Fraction
                 fault = error
                 continue
             gain = 4 if low == -high else 2
-            first, second = ((gain * fine - coarse) / (gain - 1) for coarse, fine in zip(table, table[1:], strict=False))
+            first, second = (
+                (gain * fine - coarse) / (gain - 1) for coarse, fine in zip(table, table[1:], strict=False)
+            )
             estimate = (gain**2 * second - first) / (gain**2 - 1)
             doubt, floor = abs(estimate - second), abs(centre) * arf(noise() * 10**power / float(scale))
             if abs(estimate) <= floor and doubt <= floor and best is None:
@@ -130,7 +134,11 @@ def sensitivity(
             raise ModelError(f"{measure} is infinite, and so has no derivative. Choose another measure.")
         for name in free:
             moving = _partners(system, name, free)
-            notes += [f"As {name} moves, {other} moves with it, to keep a sum of probabilities at 1." for other in moving if other != name]
+            notes += [
+                f"As {name} moves, {other} moves with it, to keep a sum of probabilities at 1."
+                for other in moving
+                if other != name
+            ]
 
             def at(step: Fraction, moving: dict[str, Fraction] = moving) -> Number:
                 return arf(evaluator.exactly({key: known[key] + step * rate for key, rate in moving.items()})[varying])

@@ -21,7 +21,9 @@ from rpgt.studies.results import Measures
 class Solution(Measures[float]):
     """Measure -> float, with `.states`, `.base`, `.factors`, `.kernel` and `.notes`."""
 
-    def __init__(self, kernel: Kernel, method: str = "rpgt", base: Hashable | None = None, loops: str = "exact") -> None:
+    def __init__(
+        self, kernel: Kernel, method: str = "rpgt", base: Hashable | None = None, loops: str = "exact"
+    ) -> None:
         with precise():
             analysis = Analysis(kernel, method, base, loops)
             exact = {name: numeric_measure(analysis, name) for name in kernel.system.measures}

@@ -50,7 +50,10 @@ class Sweep(Result[str, np.ndarray]):
         if (size := math.prod(map(len, self.axes.values()))) <= _SHOWN_POINTS:
             return list(self._tables())
         rows = [(name, float(array.min()), float(array.max())) for name, array in self.items()]
-        return [Table(("measure", "least", "greatest"), rows), f"{size:,} points. Write them as CSV or JSON to see all."]
+        return [
+            Table(("measure", "least", "greatest"), rows),
+            f"{size:,} points. Write them as CSV or JSON to see all.",
+        ]
 
     def _data(self) -> dict[str, Any]:
         return {"parameters": self.axes, "measures": self}

@@ -42,10 +42,18 @@ def _mtsf(sources: Sources, method: Conventional) -> Iterator[Block]:
     system, chain = sources.system, sources.symbols.passage
     yield Heading(title("mtsf"), 3)
     if system.failed[system.initial] or not chain.fails_surely:
-        yield "It is 0: the system starts failed." if system.failed[system.initial] else "It is infinite: failure is not certain."
+        yield (
+            "It is 0: the system starts failed."
+            if system.failed[system.initial]
+            else "It is infinite: failure is not certain."
+        )
         return
     yield (
-        *("Take the failed states as absorbing, and let ", Math("φ_i(t)", r"\phi_i(t)"), " be the distribution of the "),
+        *(
+            "Take the failed states as absorbing, and let ",
+            Math("φ_i(t)", r"\phi_i(t)"),
+            " be the distribution of the ",
+        ),
         *("time to failure from state i. With ", Math("Q_iF(t)", "Q_{iF}(t)"), " for failure within the first stay,"),
     )
     for state, row in chain.p.rows(chain.states.tolist(), chain.arithmetic).items():
@@ -68,7 +76,9 @@ def _long_run(sources: Sources, method: Conventional, name: str, number: int) ->
     )
     for state in sources.states:
         onward = [(sources.route(r, "q"), sources.sub(unknown, r.target)) for r in sources.routes if r.start == state]
-        yield from _renewal(sources.sub(unknown, state), [sources.sub(first, state)] * (not earned[state].is_zero()), onward)
+        yield from _renewal(
+            sources.sub(unknown, state), [sources.sub(first, state)] * (not earned[state].is_zero()), onward
+        )
     if len(chain.classes) > 1:
         yield "In the limit, with each closed class weighted by its chance,"
         yield from sources.layout.equation(sources.measure(name), sources.expr(method.long_run(earned)))

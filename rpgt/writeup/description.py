@@ -13,11 +13,23 @@ from rpgt.writeup.layout import EQUALS, broken, in_columns, visible
 from rpgt.writeup.sources import Sources
 
 _NOTATION = [
-    ("q_ij(t), Q_ij(t)", r"q_{ij}(t),\ Q_{ij}(t)", "density and distribution of the time from regenerative state i to the next regeneration, in j"),
-    ("p_ij, p_ij^(k)", r"p_{ij},\ p_{ij}^{(k)}", "the chance of that transition, directly or through the non-regenerative states k"),
+    (
+        "q_ij(t), Q_ij(t)",
+        r"q_{ij}(t),\ Q_{ij}(t)",
+        "density and distribution of the time from regenerative state i to the next regeneration, in j",
+    ),
+    (
+        "p_ij, p_ij^(k)",
+        r"p_{ij},\ p_{ij}^{(k)}",
+        "the chance of that transition, directly or through the non-regenerative states k",
+    ),
     ("m_ij", r"m_{ij}", "its share of the mean time: the integral of t times its density"),
     ("μ_i, μ′_i", r"\mu_i,\ \mu'_i", "mean sojourn time in state i; mean time from i to the next regeneration"),
-    ("ξ, V_ξj", r"\xi,\ V_{\xi j}", "the base state; the mean number of regenerations in j between two in the base state"),
+    (
+        "ξ, V_ξj",
+        r"\xi,\ V_{\xi j}",
+        "the base state; the mean number of regenerations in j between two in the base state",
+    ),
     ("*", r"\ast", "convolution; as a superscript, the Laplace transform"),
 ]
 _CLOCK = Math("g(t), g_bar(t), E[g]", r"g(t),\ \overline{g}(t),\ \mathrm{E}[g]")
@@ -34,18 +46,32 @@ def notation(sources: Sources) -> Iterator[Block]:
 
 def states(sources: Sources) -> Iterator[Block]:
     system, formulas = sources.system, sources.symbols.arithmetic
-    columns: dict[str, list[Any]] = {key: [] for key in ("State", "Name", "Label", "Status", "Capacity", "Busy", "Regenerative")}
+    columns: dict[str, list[Any]] = {
+        key: [] for key in ("State", "Name", "Label", "Status", "Capacity", "Busy", "Regenerative")
+    }
     carried = set(system.target[sources.symbols.carries & (system.source != system.target)].tolist())
     for state in range(len(system)):
         condition, name, label = system.condition(state), sources.names.get(state, ""), system.labels.get(state, "")
         regenerative = "no" if state not in sources.states else "on some entries" if state in carried else "yes"
         capacity = sources.layout.cell(as_sympy(formulas.value(condition.capacity)), 15)
-        row = sources.sub("S", state), name, label * (label != name), condition.status, capacity, ", ".join(condition.busy), regenerative
+        row = (
+            sources.sub("S", state),
+            name,
+            label * (label != name),
+            condition.status,
+            capacity,
+            ", ".join(condition.busy),
+            regenerative,
+        )
         for column, cell in zip(columns.values(), row, strict=True):
             column.append(cell)
     columns = {key: column for key, column in columns.items() if any(column)}
     yield Heading("States and transitions")
-    yield "The system starts in ", sources.sub("S", system.initial), ". A state's capacity is its weight in the availability."
+    yield (
+        "The system starts in ",
+        sources.sub("S", system.initial),
+        ". A state's capacity is its weight in the availability.",
+    )
     yield Table(list(columns), list(zip(*columns.values(), strict=True)))
     yield from sources.layout.definitions()
 
@@ -66,14 +92,21 @@ def kernel(sources: Sources) -> Iterator[Block]:
     yield Table(("Density", "Probability")[not densities :], [row[not densities :] for row in rows])
     yield from layout.definitions()
     if any("P_" in str(density) for density in densities.values()):
-        yield Math("P_ik(t)", "P_{ik}(t)"), " is the chance of being in k at time t after entering i, were no clock to ring."
+        yield (
+            Math("P_ik(t)", "P_{ik}(t)"),
+            " is the chance of being in k at time t after entering i, were no clock to ring.",
+        )
     yield "The probabilities out of each regenerative state add up to 1:"
     for state in sources.states:
         if own := [route for route in sources.routes if route.start == state]:
             total = found.arithmetic.total(chances[route] for route in own)
             if len(own) > 1:
                 terms = broken([(name := sources.route(route), visible(name.text)) for route in own])
-                yield from layout.equation(as_sympy(total), terms) if len(own) > 6 else layout.equation(terms[0], as_sympy(total))
+                yield from (
+                    layout.equation(as_sympy(total), terms)
+                    if len(own) > 6
+                    else layout.equation(terms[0], as_sympy(total))
+                )
     times = [
         (sources.route(route, "m"), EQUALS, layout.cell(as_sympy(found.route_times.get(route, zero)), 32))
         for route in sources.routes
@@ -81,7 +114,11 @@ def kernel(sources: Sources) -> Iterator[Block]:
     leaving = {route.start for route in sources.routes}
     rows = [
         tuple(
-            (sources.sub(letter, state), EQUALS, layout.cell(as_sympy(amounts[state]), 31) if state in leaving else float("inf"))
+            (
+                sources.sub(letter, state),
+                EQUALS,
+                layout.cell(as_sympy(amounts[state]), 31) if state in leaving else float("inf"),
+            )
             for letter, amounts in (("mu", found.sojourns), ("mu'", found.cycle.time))
         )
         for state in sources.states

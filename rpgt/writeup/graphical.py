@@ -81,13 +81,19 @@ class _PathForms:
             else:
                 parts.append(self.names.setdefault(place, symbol(f"{self.letter}_{len(self.names) + 1}")))
         below = joined(parts, " ")
-        return Math(f"{above.text}/({below.text})", rf"\frac{{{above.latex}}}{{{below.latex}}}"), max(visible(above.text), visible(below.text))
+        return Math(f"{above.text}/({below.text})", rf"\frac{{{above.latex}}}{{{below.latex}}}"), max(
+            visible(above.text), visible(below.text)
+        )
 
     def into(self, state: int) -> list[tuple[Path, list[Place]]]:
         """The simple paths from the root to a state; for the root, its circuits."""
         if state == self.top[0]:
             return [self.ending(self.top, number, True) for number in self.paths.closing(self.top)]
-        return [self.ending(self.top, number) for number, step in enumerate(self.paths.walk(self.top)) if step.state == state]
+        return [
+            self.ending(self.top, number)
+            for number, step in enumerate(self.paths.walk(self.top))
+            if step.state == state
+        ]
 
     def sides(self, state: int) -> list[list[Math]]:
         ways = self.into(state)
@@ -109,7 +115,10 @@ def _circuit_table(sources: Sources) -> Iterator[Block]:
         yield "The circuits are too many to list, so the base state is the first recurrent state."
         return
     listed = sum(len(level) for found in table.values() for level in found) <= _MOST_CIRCUITS
-    rows = [(str(state), *((written(level) or "none") if listed else len(level) for level in found)) for state, found in table.items()]
+    rows = [
+        (str(state), *((written(level) or "none") if listed else len(level) for level in found))
+        for state, found in table.items()
+    ]
     yield Table(("State", "Primary circuits", "Secondary circuits", "Tertiary circuits"), rows)
     yield table.reason
 
@@ -130,8 +139,15 @@ def _factors(sources: Sources, base: int, states: np.ndarray) -> Iterator[Block]
     rows = []
     for state in states.tolist():
         ways = forms.into(state)
-        loops = dict.fromkeys(circuit for _, places in ways for place in places for circuit, _ in forms.paths.circuits(place))
-        rows.append((str(sources.system.states[state]), *(" ".join(forms.as_path(p).text for p in group) or "none" for group in ([p for p, _ in ways], loops))))
+        loops = dict.fromkeys(
+            circuit for _, places in ways for place in places for circuit, _ in forms.paths.circuits(place)
+        )
+        rows.append(
+            (
+                str(sources.system.states[state]),
+                *(" ".join(forms.as_path(p).text for p in group) or "none" for group in ([p for p, _ in ways], loops)),
+            )
+        )
     yield Table(("To state", "Simple paths from the base state", "Circuits on the way"), rows)
     yield (
         "A path stands for the product of its transition probabilities. At each state on it, it is divided by 1 minus "
@@ -140,7 +156,9 @@ def _factors(sources: Sources, base: int, states: np.ndarray) -> Iterator[Block]
     )
     for state in sorted(states.tolist(), key=lambda state: state == base):
         if sides := forms.sides(state):
-            yield from sources.layout.equation(sources.sub("V", base, state), *sides, *([as_sympy(values[state])] if state in values else []))
+            yield from sources.layout.equation(
+                sources.sub("V", base, state), *sides, *([as_sympy(values[state])] if state in values else [])
+            )
     yield from forms.definitions()
 
 
@@ -162,7 +180,9 @@ def _mtsf(sources: Sources) -> Iterator[Block]:
             yield from sources.layout.equation(sources.sub("F", root, state), *forms.sides(state) or [sympy.S.Zero])
         yield from forms.definitions()
         returns = sympy.Symbol(subscripted("F", system.states[root], system.states[root]))
-        yield from sources.layout.equation(sources.measure("mtsf"), _weighted(sources, "F", root, chain.time, chain.states) / (1 - returns))
+        yield from sources.layout.equation(
+            sources.measure("mtsf"), _weighted(sources, "F", root, chain.time, chain.states) / (1 - returns)
+        )
 
 
 def graphical(sources: Sources) -> Iterator[Block]:
@@ -184,4 +204,6 @@ def graphical(sources: Sources) -> Iterator[Block]:
     cycle = sympy.Symbol("L")
     yield from sources.layout.equation(cycle, _weighted(sources, "V", base, chain.time, states))
     for name in sources.long_run:
-        yield from sources.layout.equation(sources.measure(name), _weighted(sources, "V", base, sources.symbols.earned(name), states) / cycle)
+        yield from sources.layout.equation(
+            sources.measure(name), _weighted(sources, "V", base, sources.symbols.earned(name), states) / cycle
+        )

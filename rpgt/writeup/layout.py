@@ -48,7 +48,10 @@ def broken(terms: Sequence[tuple[Math, float]]) -> list[Math]:
         lines[-1] += ("" if not position or term.latex.lstrip().startswith("-") else " + ") + term.latex
         used += size + 2
     text = " + ".join(term.text for term, _ in terms).replace("+ -", "- ")
-    return [Math(text, LINE_BREAK.join(lines[first : first + _LINES_TOGETHER])) for first in range(0, len(lines), _LINES_TOGETHER)]
+    return [
+        Math(text, LINE_BREAK.join(lines[first : first + _LINES_TOGETHER]))
+        for first in range(0, len(lines), _LINES_TOGETHER)
+    ]
 
 
 def equations(left: Inline, sides: Sequence[list[Math]]) -> list[Block]:
@@ -85,9 +88,16 @@ class Layout:
         while width(expr) > room:
             if expr.is_Add:
                 return self._named(expr)
-            parts = [factor.base if factor.is_Pow and factor.exp.is_Integer else factor for factor in sympy.Mul.make_args(expr)]
+            parts = [
+                factor.base if factor.is_Pow and factor.exp.is_Integer else factor
+                for factor in sympy.Mul.make_args(expr)
+            ]
             if parts == [expr]:
-                parts = list(expr.point) if isinstance(expr, sympy.Subs) else [part for part in expr.args if isinstance(part, sympy.Expr)]
+                parts = (
+                    list(expr.point)
+                    if isinstance(expr, sympy.Subs)
+                    else [part for part in expr.args if isinstance(part, sympy.Expr)]
+                )
             longest = max(parts, key=width, default=sympy.S.One)
             if longest.is_Atom:
                 break
@@ -114,7 +124,10 @@ class Layout:
 
     def equation(self, left: Inline, *sides: Any) -> list[Block]:
         """Each side is a SymPy expression, or is already laid out. Definitions of any new names follow."""
-        return equations(left, [side if isinstance(side, list) else self.side(side) for side in sides]) + self.definitions()
+        return (
+            equations(left, [side if isinstance(side, list) else self.side(side) for side in sides])
+            + self.definitions()
+        )
 
     def definitions(self) -> list[Block]:
         blocks: list[Block] = ["where"] * bool(self._undefined)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import Any
 
 import sympy
 
@@ -15,7 +14,7 @@ from rpgt.model.laws import Law
 from rpgt.model.values import Values
 from rpgt.notation import printers
 from rpgt.notation.document import Block, Heading, Inline, Table
-from rpgt.notation.symbols import Math, number, subscripted, symbol, title
+from rpgt.notation.symbols import number, subscripted, symbol, title
 from rpgt.studies.compare import Comparison
 from rpgt.studies.derive import as_sympy
 from rpgt.studies.solve import Solution
@@ -29,7 +28,9 @@ def profit(sources: Sources) -> Iterator[Block]:
         letters = {name: formulas.symbol(sources.letter(name)) for name in ("mtsf", *sources.long_run)}
         terms = printers.terms(sympy.expand(as_sympy(formulas.evaluate(system.profit, letters))))
         yield Heading("Profit")
-        yield from sources.layout.equation(sources.measure("profit"), broken([(printers.formula(t), width(t)) for t in terms]))
+        yield from sources.layout.equation(
+            sources.measure("profit"), broken([(printers.formula(t), width(t)) for t in terms])
+        )
 
 
 def described(law: Law | None) -> Inline:
@@ -38,8 +39,15 @@ def described(law: Law | None) -> Inline:
         return "general"
     parts: list[Inline] = [str(law).partition("(")[0].replace("_", " ")]
     for position, (key, given) in enumerate(law.given.items()):
-        items = [printers.formula(as_sympy(Formulas({}).value(item))) for item in (given[:8] if law.listed else [given])]
-        parts += [" and " if position else ", with ", f"{key} ", joined(items, ", "), ", …" * (law.listed and len(given) > 8)]
+        items = [
+            printers.formula(as_sympy(Formulas({}).value(item))) for item in (given[:8] if law.listed else [given])
+        ]
+        parts += [
+            " and " if position else ", with ",
+            f"{key} ",
+            joined(items, ", "),
+            ", …" * (law.listed and len(given) > 8),
+        ]
     return tuple(parts)
 
 
@@ -47,7 +55,9 @@ def parameter_values(parameters: Mapping[str, Expression], values: Values) -> It
     cells = []
     for name, definition in parameters.items():
         defined = [EQUALS, printers.formula(as_sympy(Formulas({}).value(definition)))] if definition.names else []
-        cells.append((symbol(name), *defined, *([EQUALS, number(float(values.known[name]))] if name in values.known else [])))
+        cells.append(
+            (symbol(name), *defined, *([EQUALS, number(float(values.known[name]))] if name in values.known else []))
+        )
     if cells:
         yield in_columns(cells, "Parameters")
 
@@ -71,7 +81,9 @@ def particular(sources: Sources, numbers: tuple[Solution, Comparison] | None) ->
     yield Heading("Numerical results", 3)
     yield from parameter_values(system.parameters, system.values)
     found = solution.kernel
-    chances = [(symbol(subscripted("p", t.source, t.target, via=t.via)), EQUALS, number(t.p, 6)) for t in found.transitions]
+    chances = [
+        (symbol(subscripted("p", t.source, t.target, via=t.via)), EQUALS, number(t.p, 6)) for t in found.transitions
+    ]
     times = [(symbol(subscripted("mu", state)), EQUALS, number(time, 6)) for state, time in found.mu.items()]
     shares = [(symbol(subscripted("pi", state)), EQUALS, number(share, 6)) for state, share in solution.states.items()]
     tables = {"Transition probabilities": chances, "Mean sojourn times": times, "Long-run probabilities": shares}
@@ -80,5 +92,9 @@ def particular(sources: Sources, numbers: tuple[Solution, Comparison] | None) ->
     rows = [(title(name), row.rpgt, row.regenerative, verdicts[row.identical]) for name, row in comparison.items()]
     yield Heading("The two methods side by side", 3)
     yield Table(("Measure", "RPGT", "Conventional", "Formulas"), rows)
-    yield "The two methods agree on every measure." if comparison.agree else "The two methods DIFFER. Do not rely on these results."
+    yield (
+        "The two methods agree on every measure."
+        if comparison.agree
+        else "The two methods DIFFER. Do not rely on these results."
+    )
     yield from comparison.notes

@@ -32,9 +32,16 @@ def policy(plan: Plan, result: Replacement) -> Iterator[Block]:
     rows: list[Any] = []
     for role, process in (("working time", plan.working), ("repair time", plan.repair)):
         mean = value(process.first_mean(plan.values)) / (k ** value(process.exponent) * value(process.ratio) ** (k - 1))
-        rows.append((f"mean of the k-th {role} ({process.kind.replace('_', '-')} process, {process.law.family} law)", layout.cell(mean, 30)))
+        rows.append(
+            (
+                f"mean of the k-th {role} ({process.kind.replace('_', '-')} process, {process.law.family} law)",
+                layout.cell(mean, 30),
+            )
+        )
     rows += [("life of the standby", described(plan.standby) if plan.standby else "there is no standby")]
-    rows += [(meaning, layout.cell(value(plan.amounts[key]), 30)) for key, meaning in zip(AMOUNTS, _MEANINGS, strict=True)]
+    rows += [
+        (meaning, layout.cell(value(plan.amounts[key]), 30)) for key, meaning in zip(AMOUNTS, _MEANINGS, strict=True)
+    ]
     yield Heading("The system")
     yield (
         "A unit works and is repaired in turn, and the system is replaced at the unit's N-th failure. A standby, if "
@@ -50,5 +57,8 @@ def policy(plan: Plan, result: Replacement) -> Iterator[Block]:
     yield from (Heading("Numerical results"), *parameter_values(plan.parameters, plan.values))
     entries = [(str(n), rate) for n, rate in result.table.items()]
     half = (len(entries) + 1) // 2
-    yield Table(("N", "C(N)") * 2, [(*left, *right) for left, right in zip(entries[:half], [*entries[half:], ("", "")], strict=False)])
+    yield Table(
+        ("N", "C(N)") * 2,
+        [(*left, *right) for left, right in zip(entries[:half], [*entries[half:], ("", "")], strict=False)],
+    )
     yield from (result._verdict(), *result.notes)

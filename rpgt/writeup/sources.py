@@ -67,7 +67,9 @@ class Sources:
 
     def letter(self, name: str) -> str:
         """The papers' letter for a measure."""
-        letter = {"mtsf": "T", "availability": "A", "profit": "P"}.get(name) or ("B" if name.startswith("busy.") else "nu")
+        letter = {"mtsf": "T", "availability": "A", "profit": "P"}.get(name) or (
+            "B" if name.startswith("busy.") else "nu"
+        )
         who = name.partition(".")[2]
         group = [each for each in self.system.measures if each.startswith(name.removesuffix(who))] if who else []
         return f"{letter}_0" + (f"^({group.index(name) + 1})" if len(group) > 1 else "")
@@ -79,4 +81,7 @@ class Sources:
 
 
 def joined(parts: list[Math], between: str, latex: str | None = None) -> Math:
-    return Math(between.join(part.text for part in parts), (between if latex is None else latex).join(part.latex for part in parts))
+    return Math(
+        between.join(part.text for part in parts),
+        (between if latex is None else latex).join(part.latex for part in parts),
+    )
