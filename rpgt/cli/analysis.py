@@ -32,9 +32,15 @@ def _show_measures(result: Any, details: bool, as_json: bool) -> None:
 
 
 def solve(
-    model: Model, method: Method = "rpgt", base: Base = None, loops: Loops = "exact", details: Details = False,
-    sets: Sets = None, clocks: Clocks = None, as_json: Json = False,
-) -> None:  # fmt: skip
+    model: Model,
+    method: Method = "rpgt",
+    base: Base = None,
+    loops: Loops = "exact",
+    details: Details = False,
+    sets: Sets = None,
+    clocks: Clocks = None,
+    as_json: Json = False,
+) -> None:
     """MTSF, availability, busy periods, visits and profit."""
     with opened(model, sets, clocks) as (graph, overrides):
         _show_measures(rpgt.solve(graph, method, base, loops, **overrides), details, as_json)
@@ -45,9 +51,14 @@ def derive(
     terms: Annotated[str, typer.Option(metavar="KIND", help="parameters, transforms or probabilities.")] = "parameters",
     measures: Measures = None,
     latex: Annotated[bool, typer.Option("--latex", help="Print the formulas in LaTeX.")] = False,
-    method: Method = "rpgt", base: Base = None, loops: Loops = "exact", details: Details = False,
-    sets: Sets = None, clocks: Clocks = None, as_json: Json = False,
-) -> None:  # fmt: skip
+    method: Method = "rpgt",
+    base: Base = None,
+    loops: Loops = "exact",
+    details: Details = False,
+    sets: Sets = None,
+    clocks: Clocks = None,
+    as_json: Json = False,
+) -> None:
     """The measures as formulas."""
     with opened(model, sets, clocks) as (graph, overrides):
         result = rpgt.derive(graph, terms, method, base, loops, **overrides)
@@ -69,8 +80,12 @@ def compare(
     model: Model,
     product: Annotated[bool, typer.Option("--product", help="Add the inexact product rule's value and error.")] = False,
     simulate: Annotated[bool, typer.Option("--simulate", help="Add a simulation's 95 % intervals.")] = False,
-    seed: Seed = None, base: Base = None, sets: Sets = None, clocks: Clocks = None, as_json: Json = False,
-) -> None:  # fmt: skip
+    seed: Seed = None,
+    base: Base = None,
+    sets: Sets = None,
+    clocks: Clocks = None,
+    as_json: Json = False,
+) -> None:
     """RPGT and the conventional method side by side. Exits 1 if they differ."""
     with opened(model, sets, clocks) as (graph, overrides):
         result = rpgt.compare(graph, base=base, product=product, simulate=simulate, seed=seed, **overrides)
@@ -83,8 +98,10 @@ def simulate(
     seed: Seed = None,
     precision: Annotated[float, typer.Option(metavar="SHARE", help="The relative half-width to reach.")] = 0.02,
     events: Annotated[float, typer.Option(metavar="N", help="The budget of events.")] = 1e8,
-    sets: Sets = None, clocks: Clocks = None, as_json: Json = False,
-) -> None:  # fmt: skip
+    sets: Sets = None,
+    clocks: Clocks = None,
+    as_json: Json = False,
+) -> None:
     """Every measure by event simulation, with 95 % intervals."""
     with opened(model, sets, clocks) as (graph, overrides):
         show(rpgt.simulate(graph, seed, precision=precision, events=events, **overrides), as_json)  # type: ignore[arg-type]
@@ -94,9 +111,13 @@ def transient(
     model: Model,
     times: Annotated[str, typer.Option("--times", "-t", metavar="VALUES", help=f"The times. {RANGES}")],
     plot: Plot = None,
-    measure: Annotated[str | None, typer.Option("--measure", "-m", metavar="NAME", help="Plot only this curve.")] = None,
-    sets: Sets = None, clocks: Clocks = None, as_json: Json = False,
-) -> None:  # fmt: skip
+    measure: Annotated[
+        str | None, typer.Option("--measure", "-m", metavar="NAME", help="Plot only this curve.")
+    ] = None,
+    sets: Sets = None,
+    clocks: Clocks = None,
+    as_json: Json = False,
+) -> None:
     """R(t), 1 - R(t) and A(t)."""
     with located("--times"):
         asked = number_range(times)

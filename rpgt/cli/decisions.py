@@ -35,12 +35,18 @@ def sweep(
     model: Model,
     ranges: Annotated[list[str], typer.Argument(metavar="NAME=VALUES...", help=RANGES)],
     measures: Measures = None,
-    output: Annotated[str | None, typer.Option("--output", "-o", metavar="FILE", help="Write .csv, .json, .md or .tex.")] = None,
-    form: Annotated[str, typer.Option("--format", metavar="NAME", help="Print a table, csv, json, markdown or latex.")] = "table",
+    output: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write .csv, .json, .md or .tex.")
+    ] = None,
+    form: Annotated[
+        str, typer.Option("--format", metavar="NAME", help="Print a table, csv, json, markdown or latex.")
+    ] = "table",
     plot: Plot = None,
     contour: Annotated[bool, typer.Option("--contour", help="Plot two parameters as contours.")] = False,
-    sets: Sets = None, clocks: Clocks = None, as_json: Json = False,
-) -> None:  # fmt: skip
+    sets: Sets = None,
+    clocks: Clocks = None,
+    as_json: Json = False,
+) -> None:
     """Tables and plots of the measures against parameters."""
     from rpgt.formats.disk import suffix_of, write_file
 
@@ -63,8 +69,10 @@ def break_even(
     within: Within = None,
     measure: Measure = "profit",
     target: Annotated[str, typer.Option(metavar="VALUE", help="The value that the measure must meet.")] = "0",
-    sets: Sets = None, clocks: Clocks = None, as_json: Json = False,
-) -> None:  # fmt: skip
+    sets: Sets = None,
+    clocks: Clocks = None,
+    as_json: Json = False,
+) -> None:
     """Where the profit is 0, or a measure meets a target."""
     with opened(model, sets, clocks) as (graph, overrides):
         show(
@@ -77,8 +85,12 @@ def crossover(
     first: Model,
     second: Annotated[str, typer.Argument(metavar="OTHER", help="The model to set against it.")],
     parameter: Parameter,
-    within: Within = None, measure: Measure = "profit", sets: Sets = None, clocks: Clocks = None, as_json: Json = False,
-) -> None:  # fmt: skip
+    within: Within = None,
+    measure: Measure = "profit",
+    sets: Sets = None,
+    clocks: Clocks = None,
+    as_json: Json = False,
+) -> None:
     """Where one design's profit overtakes another's."""
     with opened(first, sets, clocks) as (graph, overrides):
         other = find_model(second)
@@ -88,8 +100,11 @@ def crossover(
 def sensitivity(
     model: Model,
     measure: Annotated[str, typer.Argument(metavar="MEASURE", help="The measure.")] = "availability",
-    plot: Plot = None, sets: Sets = None, clocks: Clocks = None, as_json: Json = False,
-) -> None:  # fmt: skip
+    plot: Plot = None,
+    sets: Sets = None,
+    clocks: Clocks = None,
+    as_json: Json = False,
+) -> None:
     """Each parameter's derivative and elasticity, ranked."""
     with opened(model, sets, clocks) as (graph, overrides):
         show(rpgt.sensitivity(graph, measure, **overrides), as_json, plot)
@@ -101,10 +116,14 @@ def optimize(
     bounds: Annotated[list[str], typer.Argument(metavar="NAME=LOW:HIGH...", help="Each parameter, with its bounds.")],
     minimize: Annotated[
         bool | None,
-        typer.Option("--minimize/--maximize", help="By default, profit, availability and MTSF are maximised.", show_default=False),
+        typer.Option(
+            "--minimize/--maximize", help="By default, profit, availability and MTSF are maximised.", show_default=False
+        ),
     ] = None,
-    sets: Sets = None, clocks: Clocks = None, as_json: Json = False,
-) -> None:  # fmt: skip
+    sets: Sets = None,
+    clocks: Clocks = None,
+    as_json: Json = False,
+) -> None:
     """The best setting of bounded parameters."""
     box = {name: span(text) for name, text in assignments("the bounds", bounds, "T=5:200").items()}
     with opened(model, sets, clocks) as (graph, overrides):
@@ -116,10 +135,17 @@ def replace(
     up_to: Annotated[int | None, typer.Option(metavar="N", help="The length of the table.")] = None,
     n: Annotated[int | None, typer.Option("--n", metavar="N", help="Only C(N), for this N.")] = None,
     formula: Annotated[bool, typer.Option("--formula", help="Print C(N) as a formula.")] = False,
-    over: Annotated[str | None, typer.Option(metavar="NAME=VALUES", help=f"The best N across a parameter. {RANGES}")] = None,
-    diagram: Annotated[str | None, typer.Option(metavar="FILE", help="With --n, save that policy's diagram as .toml.")] = None,
-    plot: Plot = None, sets: Sets = None, clocks: Clocks = None, as_json: Json = False,
-) -> None:  # fmt: skip
+    over: Annotated[
+        str | None, typer.Option(metavar="NAME=VALUES", help=f"The best N across a parameter. {RANGES}")
+    ] = None,
+    diagram: Annotated[
+        str | None, typer.Option(metavar="FILE", help="With --n, save that policy's diagram as .toml.")
+    ] = None,
+    plot: Plot = None,
+    sets: Sets = None,
+    clocks: Clocks = None,
+    as_json: Json = False,
+) -> None:
     """A replacement policy's cost rate C(N), and the best N."""
     from rpgt import replacement
     from rpgt.notation.document import Equation

@@ -23,10 +23,13 @@ def draw(
     model: Model,
     output: Annotated[str | None, _output("A .svg, .png, .pdf or .dot file. Without it, DOT is printed.")] = None,
     labels: Annotated[str, typer.Option(metavar="KIND", help="On the edges: rates, or probabilities.")] = "rates",
-    highlight: Annotated[str, typer.Option(metavar="STATES", help="A path or circuit, such as 3,9,3.", show_default=False)] = "",
+    highlight: Annotated[
+        str, typer.Option(metavar="STATES", help="A path or circuit, such as 3,9,3.", show_default=False)
+    ] = "",
     legend: Annotated[bool, typer.Option(help="Explain the shapes below the diagram.")] = True,
-    sets: Sets = None, clocks: Clocks = None,
-) -> None:  # fmt: skip
+    sets: Sets = None,
+    clocks: Clocks = None,
+) -> None:
     """The state-transition diagram."""
     states = [state for state in re.split(r"\s*(?:,|-+>|→)\s*", highlight.strip("() ")) if state]
     with opened(model, sets, clocks) as (graph, overrides):
@@ -38,14 +41,21 @@ def draw(
 def report(
     model: Model,
     output: Annotated[str, _output("A .md, .tex, .html or .docx file.")],
-    sweep: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUES", help=f"Add tables and plots. Repeatable. {RANGES}")] = None,
+    sweep: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUES", help=f"Add tables and plots. Repeatable. {RANGES}")
+    ] = None,
     measures: Measures = None,
-    break_even: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Add this parameter's cut-off points. Repeatable.")] = None,
-    sensitivity: Annotated[str | None, typer.Option(metavar="MEASURE", help="Add this measure's sensitivities.")] = None,
+    break_even: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Add this parameter's cut-off points. Repeatable.")
+    ] = None,
+    sensitivity: Annotated[
+        str | None, typer.Option(metavar="MEASURE", help="Add this measure's sensitivities.")
+    ] = None,
     times: Annotated[str | None, typer.Option(metavar="VALUES", help="Add R(t) and A(t) at these times.")] = None,
     audit: Annotated[bool, typer.Option("--audit", help="Add the check of the printed results.")] = False,
-    sets: Sets = None, clocks: Clocks = None,
-) -> None:  # fmt: skip
+    sets: Sets = None,
+    clocks: Clocks = None,
+) -> None:
     """The whole derivation, written out."""
     with opened(model, sets, clocks) as (graph, overrides):
         results: list[Any] = []
@@ -83,8 +93,9 @@ def _overridden(model: Any, values: dict[str, str], clocks: dict[str, str]) -> A
 def export(
     model: Model,
     output: Annotated[str | None, _output("A .prism or .toml file. Without it, PRISM is printed.")] = None,
-    sets: Sets = None, clocks: Clocks = None,
-) -> None:  # fmt: skip
+    sets: Sets = None,
+    clocks: Clocks = None,
+) -> None:
     """The model in the PRISM language, or as TOML."""
     from rpgt.formats.disk import suffix_of
 
