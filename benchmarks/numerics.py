@@ -53,8 +53,11 @@ def solve() -> Iterator[Row]:
     for measure, value in theirs.items():
         require_agreement(f"pools(300) {measure}", ours[measure], value)
     yield Row(
-        *("solve pools(300)", f"{seconds:.2f} s, {memory:.0f} MB", f"{peer:.2f} s, {peer_memory:.0f} MB"),
-        *(f"{seconds / peer:.1f}x time, {memory / peer_memory:.1f}x memory", "3x at most"),
+        "solve pools(300)",
+        f"{seconds:.2f} s, {memory:.0f} MB",
+        f"{peer:.2f} s, {peer_memory:.0f} MB",
+        f"{seconds / peer:.1f}x time, {memory / peer_memory:.1f}x memory",
+        "3x at most",
         seconds < 3 * peer and memory < 3 * peer_memory,
     )
 
@@ -72,9 +75,8 @@ def batched(model: Any, grid: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         for source, target, edge in model.edges(data=True):
             generator[:, source, target] = rate = values[edge.get("rate", "w_r")]
             generator[:, source, source] -= rate
-        found["mtsf"][batch] = np.linalg.solve(-generator[:, :2, :2], np.ones((1000, 2, 1)))[
-            :, 0, 0
-        ]  # all that 0 reaches
+        working = generator[:, :2, :2]  # all that state 0 reaches before a failure
+        found["mtsf"][batch] = np.linalg.solve(-working, np.ones((1000, 2, 1)))[:, 0, 0]
         failing = generator[:, up][:, :, ~up].sum(axis=2)
         generator[:, :, 0] = 1
         shares = np.linalg.solve(generator.transpose(0, 2, 1), np.eye(size)[None, :, :1])[:, up, 0]

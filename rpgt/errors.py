@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import difflib
-import math
 import numbers
 import os
 import warnings
@@ -113,7 +112,7 @@ def whole_number(what: str, value: object, least: int, most: int) -> int:
         or value % 1
     ):
         raise ModelError(f"{what}: {brief(value)} is not a whole number from {least:,} to {most:,}. Give one that is.")
-    return math.floor(value)
+    return int(cast(float, value))
 
 
 def listing(items: Iterable[object], most: int = 14) -> str:

@@ -8,9 +8,17 @@ from support import ROOT
 import rpgt
 
 LAYERS = [
-    *(["errors", "limits"], ["model"], ["notation", "arithmetic"], ["kernel"]),
-    *(["graphical", "conventional", "simulation", "curves"], ["replacement", "rules"], ["studies"]),
-    *(["formats", "writeup"], ["render"], ["cli"], ["__main__"]),
+    ["errors", "limits"],
+    ["model"],
+    ["notation", "arithmetic"],
+    ["kernel"],
+    ["graphical", "conventional", "simulation", "curves"],
+    ["replacement", "rules"],
+    ["studies"],
+    ["formats", "writeup"],
+    ["render"],
+    ["cli"],
+    ["__main__"],
 ]
 
 

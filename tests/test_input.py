@@ -193,7 +193,8 @@ SAMPLES = [
     for name in ("kernel_only", "parallel_edges", "alpha_series", "cold_standby")
 ]
 SAMPLES.append(
-    '[plant]\nrepairmen = 1\npriority = ["A"]\n[plant.subsystems]\nA = { units = 2, failure = 0.1, repair = "erlang(2, 1)" }\n'
+    '[plant]\nrepairmen = 1\npriority = ["A"]\n[plant.subsystems]\n'
+    'A = { units = 2, failure = 0.1, repair = "erlang(2, 1)" }\n'
 )
 SAMPLES.append(SAMPLES[0] + '[[printed]]\nmeasure = "mtsf"\nvalue = "200"\nset = { p = 0.1 }\n')
 ODD = [

@@ -90,7 +90,8 @@ def test_the_least_capacity_follows_its_parameters():
 
 
 def test_a_plant_in_a_file(tmp_path):
-    text = '[parameters]\nw = 0.5\n[plant]\nrepairmen = 1\n[plant.subsystems]\nA = { units = 2, failure = 0.1, repair = "w" }\n'
+    text = "[parameters]\nw = 0.5\n[plant]\nrepairmen = 1\n[plant.subsystems]\n"
+    text += 'A = { units = 2, failure = 0.1, repair = "w" }\n'
     (tmp_path / "plant.toml").write_text(text)
     assert rpgt.solve(rpgt.load(tmp_path / "plant.toml"))["availability"] == near(30 / 31)
     (tmp_path / "plant.toml").write_text(text.replace("units = 2", "units = 2, needed = 3"))

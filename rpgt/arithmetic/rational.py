@@ -48,7 +48,7 @@ class Field:
     """The rational functions in a list of variables, which grows as they are met."""
 
     def __init__(self) -> None:
-        self.variables: dict[Hashable, int] = {}
+        self.variables: dict[Any, int] = {}
         self.context = fmpq_mpoly_ctx.get(("x", 1), "lex")
         self.budget = limits.FORMULA_WORK
         self._factors: list[Polynomial] = []

@@ -43,7 +43,7 @@ def to_sympy(ratio: Ratio) -> sympy.Expr:
             factors.append((_sum_of_terms(polynomial.monoms(), whole, list(field.variables)), power))
             large |= len(whole) >= _BUILD_DIRECTLY_FROM
     number = sympy.Rational(int(scale.p), int(scale.q))
-    if not large or len(factors) < 2 or not all(variable.is_Symbol for variable in field.variables):  # type: ignore[attr-defined]
+    if not large or len(factors) < 2 or not all(variable.is_Symbol for variable in field.variables):
         return sympy.Mul(number, *(base**power for base, power in factors))
     powers = [base if power == 1 else sympy.Pow(base, power, evaluate=False) for base, power in factors]
     return sympy.Mul._from_args([number] * (number != 1) + sorted(powers, key=_canonical), True)

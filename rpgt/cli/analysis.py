@@ -104,7 +104,7 @@ def simulate(
 ) -> None:
     """Every measure by event simulation, with 95 % intervals."""
     with opened(model, sets, clocks) as (graph, overrides):
-        show(rpgt.simulate(graph, seed, precision=precision, events=events, **overrides), as_json)  # type: ignore[arg-type]
+        show(rpgt.simulate(graph, seed, precision=precision, events=events, **overrides), as_json)
 
 
 def transient(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -76,9 +76,11 @@ def break_even(
     """Where the profit is 0, or a measure meets a target."""
     with opened(model, sets, clocks) as (graph, overrides):
         show(
-            rpgt.break_even(graph, parameter, within and span(within), measure=measure, target=target, **overrides),
+            rpgt.break_even(
+                graph, parameter, span(within) if within else None, measure=measure, target=target, **overrides
+            ),
             as_json,
-        )  # type: ignore[arg-type]
+        )
 
 
 def crossover(
@@ -94,7 +96,9 @@ def crossover(
     """Where one design's profit overtakes another's."""
     with opened(first, sets, clocks) as (graph, overrides):
         other = find_model(second)
-    show(rpgt.crossover(graph, other, parameter, within and span(within), measure=measure, **overrides), as_json)  # type: ignore[arg-type]
+    show(
+        rpgt.crossover(graph, other, parameter, span(within) if within else None, measure=measure, **overrides), as_json
+    )
 
 
 def sensitivity(
@@ -127,7 +131,7 @@ def optimize(
     """The best setting of bounded parameters."""
     box = {name: span(text) for name, text in assignments("the bounds", bounds, "T=5:200").items()}
     with opened(model, sets, clocks) as (graph, overrides):
-        show(rpgt.optimize(graph, measure, box, minimize=minimize, **overrides), as_json)  # type: ignore[arg-type]
+        show(rpgt.optimize(graph, measure, box, minimize=minimize, **overrides), as_json)
 
 
 def replace(
@@ -167,7 +171,8 @@ def replace(
             return
         if diagram and n is not None:
             rpgt.save(replacement.to_model(policy, n, **overrides), diagram)
-        found = (replacement.formula if formula else replacement.cost_rate)(policy, n, **overrides)  # type: ignore[operator]
+        answer: Any = replacement.formula if formula else replacement.cost_rate
+        found = answer(policy, n, **overrides)
     data = plain_data({"n": n, "formula" if formula else "cost_rate": found})
     print(json.dumps(data, indent=2) if as_json else as_text([Equation(f"C({n or 'N'})", [found])]))
 

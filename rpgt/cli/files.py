@@ -57,12 +57,14 @@ def report(
     clocks: Clocks = None,
 ) -> None:
     """The whole derivation, written out."""
+    from rpgt.model.reader import is_policy, read
+
     with opened(model, sets, clocks) as (graph, overrides):
         results: list[Any] = []
-        if sweep and hasattr(graph, "replacement_cost"):
+        if sweep and is_policy(graph):
             results.append(rpgt.replacement.sweep(graph, grid(sweep), **overrides))
         elif sweep:
-            usual = ["mtsf", "availability", *["profit"] * (graph.graph.get("profit") is not None)]
+            usual = [name for name in read(graph).measures if name in ("mtsf", "availability", "profit")]
             results.append(rpgt.sweep(graph, grid(sweep), measures or usual, **overrides))
         results += [rpgt.break_even(graph, name, **overrides) for name in break_even or ()]
         results += [rpgt.sensitivity(graph, sensitivity, **overrides)] if sensitivity else []

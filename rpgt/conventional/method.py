@@ -54,7 +54,7 @@ class Conventional:
 
     def frequencies(self) -> dict[int, Number]:
         """How many stays from each recurrent state begin in a unit of time."""
-        found = {}
+        found: dict[int, Number] = {}
         for equations, weight in zip(self.class_equations, self._weights, strict=True):
             found |= {state: coefficient * weight for state, coefficient in equations.coefficients().items()}
         return found

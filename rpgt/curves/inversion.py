@@ -159,11 +159,11 @@ class Renewal:
     def solve(self, times: np.ndarray, zero_until: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
         """f and its absolute error at rising times. Its continuous term is known to be 0 up to `zero_until`."""
         value, error = np.zeros(len(times)), np.zeros(len(times))
-        first = np.searchsorted(times, zero_until, side="right")
+        first = int(np.searchsorted(times, zero_until, side="right"))
         value[:first] = Renewal(self.stays, self.initial, zero_until)._jumping(times[:first]) if first else 0
         last = len(times)
         while last > first:
-            group = slice(max(first, np.searchsorted(times, times[last - 1] / 2)), last)
+            group = slice(max(first, int(np.searchsorted(times, times[last - 1] / 2))), last)
             value[group], error[group] = self._group(times[group])
             last = group.start
         return value, error

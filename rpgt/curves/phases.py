@@ -62,12 +62,12 @@ def expand(system: System) -> tuple[Any, np.ndarray, np.ndarray] | None:
         if len(phases) > max(len(system), limits.TRANSIENT_PHASES):
             return None
     rows, columns, rates = zip(*entries, strict=True)
-    start = np.bincount(*zip(*first, strict=True), minlength=len(phases))
+    start = np.bincount([number for number, _ in first], [chance for _, chance in first], len(phases))
     return sparse.csr_matrix((rates, (rows, columns)), (len(phases),) * 2), start, np.array([s for s, _ in phases])
 
 
 def expected(rates: Any, start: np.ndarray, rewards: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, float]:
-    """The mean of each reward (phase, reward) at each time, and a bound on the relative error. Nothing is subtracted."""
+    """The mean of each reward (phase, reward) at each time, and a bound on its relative error."""
     out = np.asarray(rates.sum(axis=1)).ravel()
     fastest = float(out.max()) or 1.0
     jumps = fastest * times.max()

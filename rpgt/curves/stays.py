@@ -141,7 +141,7 @@ Stay = PlainStay | ClockedStay
 
 
 def find_stays(dynamics: Dynamics, rewards: np.ndarray, absorbing: bool) -> dict[int, Stay]:
-    """The stays, earning `rewards` by state. With `absorbing`, failure leads to one last state, which earns the last."""
+    """The stays, earning `rewards` by state. With `absorbing`, failure leads to one extra state, the last."""
     system = dynamics.system
     fails = system.failed[system.target] & absorbing
     target, goes_on = np.where(fails, len(system), system.target), dynamics.layout.carries & ~fails

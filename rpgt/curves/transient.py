@@ -111,7 +111,7 @@ def transient(
         if ((asked < 1e-100) & (asked != 0)).any() or asked.max() > 1e100:
             raise ModelError("each must be 0, or from 1e-100 to 1e100. Times cannot be negative.")
     rising, position = np.unique(asked, return_inverse=True)
-    capacity = np.array([float(system.values(share)) for share in system.shares("availability")])[system.condition_of]
+    capacity = system.state_weights("availability")
     with np.errstate(all="ignore"):
         curves, method, promised = _by_phases(system, rising, capacity), "the matrix exponential", 1e-8
         if curves is None:

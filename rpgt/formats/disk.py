@@ -15,8 +15,10 @@ from rpgt.errors import ModelError, brief, closest
 
 PathLike = str | os.PathLike[str]
 _MARKS = (
-    *((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32")),
-    *((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
 
@@ -84,9 +86,8 @@ def write_file(path: PathLike, content: str | bytes) -> Path:
             shutil.copymode(target, temporary)
         os.replace(temporary, target)
     except OSError as error:
-        raise ModelError(
-            f"cannot write {path}: {error.strerror or error}. Close any program that has it open, or choose another place."
-        ) from None
+        remedy = "Close any program that has it open, or choose another place."
+        raise ModelError(f"cannot write {path}: {error.strerror or error}. {remedy}") from None
     finally:
         with suppress(OSError):
             temporary.unlink()

@@ -121,7 +121,8 @@ def _plant(top: dict[str, Any], table: Any, faults: Faults) -> Model:
     subsystems = []
     for name, entry in _table(options.pop("subsystems", {}), "plant subsystems", faults).items():
         fields = keyed(entry, SUBSYSTEM_KEYS, f"subsystem {name}", faults)
-        subsystems.append(Subsystem(name, **{"failure": None, "repair": None} | fields))
+        required: dict[str, Any] = dict.fromkeys(("failure", "repair"))
+        subsystems.append(Subsystem(name, **required | fields))
     for key in top.keys() & {"initial", "clocks"}:
         faults.add(key, "a plant starts with every unit good, and takes its laws under `repair`. Remove it.")
     faults.raise_any()
@@ -137,7 +138,7 @@ def _policy(top: dict[str, Any], table: Any, faults: Faults) -> Any:
     for key in top.keys() & {"initial", "clocks", "profit"}:
         faults.add(key, "it has no meaning for a replacement policy. Remove it.")
         del top[key]
-    required = dict.fromkeys(("working", "repair", "replacement_cost"))
+    required: dict[str, Any] = dict.fromkeys(("working", "repair", "replacement_cost"))
     policy = Policy(**required | keyed(table, POLICY_KEYS, "replacement", faults) | top)
     read_policy(policy, faults=faults)
     return policy

@@ -14,11 +14,11 @@ from rpgt.errors import ModelError, brief, located
 from rpgt.formats.from_toml import ARROW, FORMAT, state_key
 from rpgt.model.laws import SciPyLaw, parse_law
 from rpgt.model.parser import parse
-from rpgt.model.reader import EDGE_KEYS, STATE_KEYS, read
+from rpgt.model.reader import EDGE_KEYS, STATE_KEYS, is_policy, read
 
 
 def to_toml(model: Any) -> str:
-    if hasattr(model, "replacement_cost"):
+    if is_policy(model):
         return _policy(model)
     read(model)
     keys = _state_keys(model)
@@ -103,7 +103,7 @@ def _law(name: str, given: Any) -> str:
     if isinstance(law, SciPyLaw):
         from scipy import stats
 
-        stock = getattr(stats, str(law.generator.name), None)
+        stock: Any = getattr(stats, str(law.generator.name), None)
         if type(stock) is not type(law.generator) or (stock.a, stock.b) != (law.generator.a, law.generator.b):
             raise ModelError(
                 f"clock {name}: a file cannot hold a distribution of your own. Keep the model in a .py file."

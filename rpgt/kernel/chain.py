@@ -149,10 +149,10 @@ class Kernel:
         ahead: dict[int, np.ndarray] = {}
         behind: dict[int, np.ndarray] = {}
         routes: dict[Route, Number] = {}
-        for start, edge, value in (
-            stays.taken.where(~self.carries[stays.taken.column]).summed().entries(self.arithmetic)
-        ):
-            last, via = int(system.source[edge]), ()
+        ends = stays.taken.where(~self.carries[stays.taken.column]).summed()
+        for start, edge, value in ends.entries(self.arithmetic):
+            last = int(system.source[edge])
+            via: tuple[int, ...] = ()
             if start in self.dynamics.layout.ageing:
                 if start not in ahead:
                     ahead[start] = reachable(len(system), source, target, start)

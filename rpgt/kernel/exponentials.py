@@ -24,7 +24,7 @@ _LONGEST_CYCLE = 6
 def _no_formula(size: int) -> ModelError:
     return ModelError(
         f"it runs through a cycle of {size} states, so a formula would need the roots of a polynomial of a degree "
-        'above 2. Give the clock an exponential or Erlang law, ask for terms="probabilities", or get numbers from solve.'
+        'above 2. Give the clock an exponential or Erlang law, ask for terms="probabilities", or use solve.'
     )
 
 

@@ -100,7 +100,8 @@ def _integrals(
 ) -> tuple[list[Any], float]:
     race = Race(clocks)
     rates.eliminate_zeros()
-    part_of = components(len(leak), *rates.nonzero(), "weak")
+    source, target = rates.nonzero()
+    part_of = components(len(leak), source, target, "weak")
     parts = grouped(np.arange(len(starts)), part_of[starts])
     with np.errstate(all="ignore"):
         found = None if len(leak) == 1 else series(rates, leak, starts, race, order, int(256 * math.sqrt(len(parts))))

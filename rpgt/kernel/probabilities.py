@@ -84,10 +84,8 @@ class ProbabilityKernel(Kernel):
 
     @cached_property
     def _occupancy(self) -> dict[tuple[int, int], Ratio]:
-        times = {}
-        for start, row in self.shape.cycle.occupancy.rows(
-            self.shape.stays.starts.tolist(), self.shape.arithmetic
-        ).items():
+        times, shape = {}, self.shape
+        for start, row in shape.cycle.occupancy.rows(shape.stays.starts.tolist(), shape.arithmetic).items():
             state, name = self.system.states[start], self._name(start)
             own = [self._symbol(f"mu_{name}", f"the mean time in {state} during a stay from it")]
             times[start, start] = own[0]
@@ -147,7 +145,8 @@ class ProbabilityKernel(Kernel):
     @cached_property
     def passage(self) -> Chain:
         system, shape = self.system, self.shape.passage
-        p, occupancy = [], {}
+        p: list[tuple[int, int, Ratio]] = []
+        occupancy: dict[tuple[int, int], Ratio] = {}
         for start, row in shape.p.rows(shape.states.tolist(), shape.arithmetic).items():
             if tally := self._tally(start, lambda failed, edge: max(failed, int(system.failed[system.target[edge]]))):
                 p += [(start, len(system) if failed else r.target, self.routes[r]) for r, failed in tally[1].items()]

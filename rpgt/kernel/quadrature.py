@@ -26,7 +26,7 @@ _MOST_PANELS = 5_000
 
 
 class Race:
-    """Clocks that start together. Measure 0 is P(none has rung by t)·dt, and measure c + 1 is P(c rings first, in dt)."""
+    """Clocks that start together. Measure 0 is P(none has rung by t)·dt; measure c + 1 is P(c rings first, in dt)."""
 
     def __init__(self, clocks: Mapping[str, Distribution]) -> None:
         self.laws = list(clocks.values())
@@ -93,7 +93,7 @@ class Race:
         if math.isinf(end):
             ladder = np.exp(np.arange(math.log(marks[-1]), 690 - max(math.log(rate), 0)))
             alive = np.count_nonzero(self.survival(ladder) > TINY)
-            end, heavy = ladder[min(alive, len(ladder) - 1)], alive > 30
+            end, heavy = ladder[min(alive, len(ladder) - 1)], bool(alive > 30)
         steps = np.exp(np.arange(math.log(start), math.log(end), 2.5))
         return np.unique([*steps, *marks[(marks > start) & (marks < end)], end]), heavy
 

@@ -106,7 +106,7 @@ class Dynamics:
         system, arithmetic = self.system, self.arithmetic
         leak = self._edges(self.by_rate & ~goes_on).row_sums(len(system), arithmetic)
         inner = self._edges(goes_on & (system.source != system.target))
-        simple = np.setdiff1d(starts, system.source[self.bare], assume_unique=False)
+        simple = np.setdiff1d(starts, system.source[self.bare])
         blocks = []
         for names, states in self.groups().items():
             clocks = {name: law for name, law in self.laws.items() if name in names and name not in self.rates}
@@ -143,7 +143,9 @@ class Dynamics:
         bare = np.flatnonzero(self.bare & np.isin(system.source, starts))
         if len(bare):
             source = system.source[bare]
-            sojourns = (system.move(e).sojourn or system.condition(system.source[e]).sojourn or ZERO for e in bare)
+            sojourns = (
+                system.move(e).sojourn or system.condition(system.source[e]).sojourn or ZERO for e in bare.tolist()
+            )
             spent = self.weight[bare] * self.arithmetic.array(map(self.arithmetic.value, sojourns))
             times.append(Sparse(source, source, spent).summed())
             taken.append(Sparse(source, bare, spent if order else self.weight[bare]))
@@ -174,7 +176,8 @@ class Dynamics:
         if not block.clocks:
             return staged_integrals(block, [(arithmetic.one, 1, arithmetic.zero)], arithmetic)
         _check_size(block, block.clocks)
-        mixture = erlang_mixture(*block.clocks.values(), arithmetic) if len(block.clocks) == 1 else None  # type: ignore[call-arg]
+        law, *rivals = block.clocks.values()
+        mixture = None if rivals else erlang_mixture(law, arithmetic)
         if mixture and (arithmetic.symbolic or len(block) * len(block.starts) * sum(k for _, k, _ in mixture) < 50_000):
             return staged_integrals(block, mixture, arithmetic)
         # Imported here: SymPy and SciPy's statistics take longer to load than a paper's model takes to solve.

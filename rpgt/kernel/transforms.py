@@ -86,6 +86,10 @@ def _weibull(shape: Any, scale: Any) -> LawForms:
     )
 
 
+def _rayleigh(scale: Any) -> LawForms:
+    return _weibull(sympy.Integer(2), sqrt(2) * scale)
+
+
 def _lognormal(mu: Any, sigma: Any) -> LawForms:
     return LawForms(
         None,
@@ -117,7 +121,7 @@ _FORMS: dict[str, Callable[..., LawForms]] = {
     "empirical": _fixed,
     "uniform": _uniform,
     "weibull": _weibull,
-    "rayleigh": lambda scale: _weibull(sympy.Integer(2), sqrt(2) * scale),
+    "rayleigh": _rayleigh,
     "lognormal": _lognormal,
     "inverse_gaussian": _inverse_gaussian,
 }

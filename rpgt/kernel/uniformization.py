@@ -20,13 +20,13 @@ def series(
     """A matrix (start, state) for each of the race's measures, and their error; None if more terms are needed."""
     size = len(leak)
     out = np.asarray(rates.sum(axis=1)).ravel() + leak
-    edges = rates.nonzero()
-    cyclic = components(size, *edges, "strong").max() < size - 1
+    source, target = rates.nonzero()
+    cyclic = components(size, source, target, "strong").max() < size - 1
     # A little laziness keeps the powers of a cyclic chain from oscillating.
     rate = (float(out.max()) or 1.0) * (1.05 if cyclic else 1.0)
     jump = sparse.csr_matrix((rates + sparse.diags(rate - out)) / rate)
     jump.eliminate_zeros()
-    widest = np.bincount(components(size, *edges, "weak")).max()
+    widest = np.bincount(components(size, source, target, "weak")).max()
     terms, before = 64, None
     while terms <= most_terms:
         weights, error = race.integrate(partial(_weights, rate, terms), rate, order)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -104,7 +105,7 @@ class Continuous(Distribution):
 
     def _mixed(self, method: str, t: np.ndarray) -> np.ndarray:
         # Far in a tail SciPy may give 0·∞ for 0. The quadrature checks its total mass, so nothing real is lost.
-        return sum(part.weight * np.nan_to_num(part(method, t), nan=0.0, posinf=0.0) for part in self.parts)
+        return reduce(add, (part.weight * np.nan_to_num(part(method, t), nan=0.0, posinf=0.0) for part in self.parts))
 
     def pdf(self, t: np.ndarray) -> np.ndarray:
         return self._mixed("pdf", t)

@@ -37,7 +37,7 @@ class Law:
 
     def __init__(self, *positional: Any, **named: Any) -> None:
         given = dict(zip(self.ranges, positional, strict=False))
-        forms = {tuple(self.ranges): {}} | self.forms
+        forms: dict[tuple[str, ...], dict[str, str]] = {tuple(self.ranges): {}} | self.forms
         form = next((form for form in forms if sorted(form) == sorted([*given, *named])), None)
         if form is None or len(positional) > len(self.ranges):
             usage = " or ".join(f"{self.family}({', '.join(f'{key}=…' for key in form)})" for form in forms)
@@ -234,8 +234,18 @@ class SciPyLaw(Law):
 LAWS: dict[str, type[Law]] = {
     law.family: law
     for law in (
-        *(Exponential, Deterministic, Erlang, Gamma, Weibull, Lognormal, Uniform),
-        *(Rayleigh, Lindley, InverseGaussian, Hyperexponential, Empirical),
+        Exponential,
+        Deterministic,
+        Erlang,
+        Gamma,
+        Weibull,
+        Lognormal,
+        Uniform,
+        Rayleigh,
+        Lindley,
+        InverseGaussian,
+        Hyperexponential,
+        Empirical,
     )
 }
 _SPELLINGS = {name.replace("_", ""): law for name, law in LAWS.items()} | {"exp": Exponential, "fixed": Deterministic}

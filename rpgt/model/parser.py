@@ -61,9 +61,10 @@ def _number(value: Any) -> Fraction:
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise ModelError(f"{brief(value)} is not a number. Give a number, or an expression in quotes.")
     if isinstance(value, numbers.Rational):
-        if max(abs(value.numerator), value.denominator) > 10**limits.DIGITS:
+        numerator, denominator = int(value.numerator), int(value.denominator)
+        if max(abs(numerator), denominator) > 10**limits.DIGITS:
             raise ModelError(f"a number may have at most {limits.DIGITS} digits.")
-        return Fraction(int(value.numerator), int(value.denominator))
+        return Fraction(numerator, denominator)
     if not math.isfinite(value):
         raise ModelError(f"{value} is not a finite number. Give a finite one.")
     exact = _decimal(str(value))

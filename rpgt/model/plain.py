@@ -45,13 +45,12 @@ def float_profit(system: System, measure: Callable[[str], Any], parameter: Calla
 
 def number_list(given: Any, most: int) -> np.ndarray:
     """One number or several, each perhaps as text, as an array of finite floats."""
-    items = (
-        given if isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1) else [given]
-    )
+    several = isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", None) != 0
+    items: Any = given if several else [given]
     numeric = isinstance(items, np.ndarray) and items.dtype.kind in "fiu"
     if not numeric and (not isinstance(items, Sized) or len(items) <= most):
         items = [item if isinstance(item, float) else constant(item) for item in islice(items, most + 1)]
-    if not 0 < len(items) <= most or np.ndim(items) != 1:  # type: ignore[arg-type]
+    if not 0 < len(items) <= most or np.ndim(items) != 1:
         raise ModelError(f"give a flat list of 1 to {most:,} numbers.")
     array = np.array(items, dtype=float)
     if not np.isfinite(array).all():

@@ -55,8 +55,22 @@ def read(
         with faults.at("profit"):
             profit = parse(graph["profit"])
     system = System(
-        *(str(graph.get("name") or ""), states, labels, initial, conditions, condition_of),
-        *(moves, move_of, source, target, laws, parameters, frozenset(overrides), profit, {}, Values({})),
+        name=str(graph.get("name") or ""),
+        states=states,
+        labels=labels,
+        initial=initial,
+        conditions=conditions,
+        condition_of=condition_of,
+        moves=moves,
+        move_of=move_of,
+        source=source,
+        target=target,
+        clocks=laws,
+        parameters=parameters,
+        fixed=frozenset(overrides),
+        profit=profit,
+        sums={},
+        values=Values({}),
     )
     system = check_names(system, overrides, faults)
     system = replace(system, sums=check_branches(system, faults))
@@ -68,8 +82,13 @@ def read(
     return system
 
 
+def is_policy(model: Any) -> bool:
+    """Whether it is a replacement policy. That class lies in a layer above, and is slow to load."""
+    return hasattr(model, "replacement_cost")
+
+
 def _require_diagram(model: Any) -> None:
-    if hasattr(model, "replacement_cost"):
+    if is_policy(model):
         raise ModelError(
             "this is a replacement policy, not a diagram. Use `rpgt replace` (rpgt.replacement in Python), "
             "whose --n option or `to_model` gives the diagram for one N."
@@ -123,7 +142,8 @@ class _Kinds:
 
 def _read_states(model: Any, faults: Faults) -> tuple[list[Condition], np.ndarray, dict[int, str]]:
     kinds = _Kinds(_condition, Condition("up", ONE, sojourn=None), faults)
-    numbers, labels = [], {}
+    numbers: list[int] = []
+    labels = {}
 
     def place() -> str:
         return f"state {state}"
@@ -147,7 +167,8 @@ def _read_edges(model: Any, faults: Faults) -> tuple[list[Move], np.ndarray, np.
     kinds = _Kinds(_move, Move(rate=ONE), faults)
     index = {state: number for number, state in enumerate(model)}
     multi = model.is_multigraph()
-    numbers, targets, counts = [], [], np.zeros(len(index), dtype=int)
+    numbers: list[int] = []
+    targets, counts = [], np.zeros(len(index), dtype=int)
 
     def place() -> str:
         return f"transition {source} -> {target}"
@@ -164,11 +185,16 @@ def _read_edges(model: Any, faults: Faults) -> tuple[list[Move], np.ndarray, np.
     return kinds.kinds, np.array(numbers, dtype=int), sources, np.array(targets, dtype=int)
 
 
-def _fields(attributes: Mapping[str, Any], keys: tuple[str, ...], faults: Faults) -> dict[str, Any]:
+def _fields(attributes: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
     """Each attribute that is present, parsed."""
-    parsers: dict[str, Callable[[Any], Any]] = {"status": _status, "clock": _tag, "busy": _tags, "visit": _tags}
-    parsers["restart"] = _flag
-    fields = {}
+    parsers: dict[str, Callable[[Any], Any]] = {
+        "status": _status,
+        "clock": _tag,
+        "busy": _tags,
+        "visit": _tags,
+        "restart": _flag,
+    }
+    fields, faults = {}, Faults()
     for key in keys:
         if attributes.get(key) is not None:
             with faults.at(key):
@@ -182,14 +208,15 @@ def _fields(attributes: Mapping[str, Any], keys: tuple[str, ...], faults: Faults
 
 
 def _condition(attributes: Mapping[str, Any]) -> Condition:
-    fields = _fields(attributes, STATE_KEYS, Faults())
+    fields = _fields(attributes, STATE_KEYS)
     if "status" not in fields:
         raise ModelError(f"it has no status. Give one of: {', '.join(STATUSES)}.")
-    return Condition(**{"capacity": ONE if fields["status"] in ("up", "reduced") else ZERO} | fields)
+    fields.setdefault("capacity", ONE if fields["status"] in ("up", "reduced") else ZERO)
+    return Condition(**fields)
 
 
 def _move(attributes: Mapping[str, Any]) -> Move:
-    fields = _fields(attributes, EDGE_KEYS, Faults())
+    fields = _fields(attributes, EDGE_KEYS)
     if "rate" in fields and "clock" in fields:
         raise ModelError("it has both a rate and a clock. Keep one, or make two transitions.")
     if not fields.keys() & {"rate", "clock", "probability"}:

@@ -138,6 +138,10 @@ class System:
             return [ONE if condition.status == "failed" else ZERO for condition in self.conditions]
         return [ONE if measure.removeprefix("busy.") in condition.busy else ZERO for condition in self.conditions]
 
+    def state_weights(self, measure: str) -> np.ndarray:
+        """The same as floats, one for each state."""
+        return np.array([float(self.values(share)) for share in self.shares(measure)])[self.condition_of]
+
     @cached_property
     def long_run_measures(self) -> list[str]:
         """The measures that add up stay by stay."""
@@ -146,10 +150,13 @@ class System:
     @cached_property
     def measures(self) -> tuple[str, ...]:
         return (
-            *("mtsf", "availability", "unavailability"),
+            "mtsf",
+            "availability",
+            "unavailability",
             *(f"busy.{name}" for name in self.workers),
             *(f"visits.{name}" for name in self.visitors),
-            *("failure_frequency", "mean_down_time"),
+            "failure_frequency",
+            "mean_down_time",
             *(() if self.profit is None else ("profit",)),
         )
 

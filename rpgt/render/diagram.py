@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-import sys
 import warnings
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -63,7 +62,7 @@ class Diagram:
         """The diagram with every position fixed, in whichever direction fits a page better, and its legend below."""
         import pygraphviz
 
-        options = []
+        options: list[tuple[float, int, float, Any]] = []
         for direction in ("LR", "TB"):
             graph = pygraphviz.AGraph(string=self._graph.source)
             graph.graph_attr["rankdir"] = direction
@@ -139,16 +138,15 @@ def _placed_script(found: re.Match[bytes]) -> bytes:
 @contextmanager
 def _quietly() -> Iterator[None]:
     """Graphviz's font library writes harmless complaints about the system's font settings straight to stderr."""
-    sys.stderr.flush()
-    saved = os.dup(2)
-    try:
-        with open(os.devnull, "w") as nowhere, warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)
-            os.dup2(nowhere.fileno(), 2)
-            yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
+    with ExitStack() as undo, warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        with suppress(OSError):  # a program with no console, such as IDLE on Windows, has no stderr to quieten
+            saved = os.dup(2)
+            undo.callback(os.close, saved)
+            undo.callback(os.dup2, saved, 2)
+            with open(os.devnull, "w") as nowhere:
+                os.dup2(nowhere.fileno(), 2)
+        yield
 
 
 class _Marks:
@@ -167,7 +165,8 @@ class _Marks:
 def _probability_label(system: System, marks: _Marks, edge: int) -> str:
     """p_ij on a step out of a regenerative state, and p_ij^(k) on the step that ends a route through k."""
     source, target, names = int(system.source[edge]), int(system.target[edge]), system.states
-    found = [(source, ())] * (source in marks.regenerative and not (marks.carries[edge] and source == target))
+    direct = source in marks.regenerative and not (marks.carries[edge] and source == target)
+    found: list[tuple[int, tuple[int, ...]]] = [(source, ())] if direct else []
     if not marks.carries[edge]:
         found += [(r.start, r.via) for r in marks.routes if r.last == source != r.start and r.target == target]
     return ", ".join(
@@ -240,7 +239,7 @@ def draw(
     if len(system) > limits.DRAW_STATES or len(system.source) > limits.DRAW_EDGES:
         raise ModelError(
             f"{len(system):,} states and {len(system.source):,} transitions cannot be drawn legibly; the limit is "
-            f"{limits.DRAW_STATES} and {limits.DRAW_EDGES}. Draw a part, such as model.subgraph(states), or solve it undrawn."
+            f"{limits.DRAW_STATES} and {limits.DRAW_EDGES}. Draw a part, such as model.subgraph(states)."
         )
     marks = _Marks(system)
     with located("highlight"):

@@ -15,7 +15,7 @@ from rpgt.model.names import SPELT, SUBSCRIPTS, SUPERSCRIPTS
 # No raw HTML or TeX: users' text cannot become markup.
 _READER = "markdown_strict-raw_html+tex_math_dollars+pipe_tables+all_symbols_escapable+implicit_figures+link_attributes"
 _STYLE = """<style>
-body { max-width: 52em; margin: 2em auto; padding: 0 1em; font: 17px/1.45 Georgia, "Times New Roman", serif; color: #111 }
+body { max-width: 52em; margin: 2em auto; padding: 0 1em; font: 17px/1.45 Georgia, "Times New Roman", serif }
 h1.title { font-size: 1.8em } h1 { font-size: 1.4em; margin-top: 1.5em } h2 { font-size: 1.1em; margin-top: 1.4em }
 math, mtable { math-style: normal } figure { margin: 1.5em 0; text-align: center } img { max-width: 100% }
 table { border-collapse: collapse; margin: 1em 0; border-block: 1.5px solid #111 }
@@ -38,7 +38,10 @@ _IN_WORD = {
     "^{*": r"^{\text{*}",
     r"$\ast$": r"$\text{*}$",
 }
-_PAGE = '<w:pgSz w:w="11906" w:h="16838"/><w:pgMar w:top="1250" w:right="1130" w:bottom="1250" w:left="1130" w:header="700" w:footer="700" w:gutter="0"/>'
+_PAGE = (
+    '<w:pgSz w:w="11906" w:h="16838"/>'
+    '<w:pgMar w:top="1250" w:right="1130" w:bottom="1250" w:left="1130" w:header="700" w:footer="700" w:gutter="0"/>'
+)
 _WORD_STYLE = {
     "word/document.xml": [(r"(?s)<w:sectPr\b(?:[^>]*/>|.*?</w:sectPr>)", f"<w:sectPr>{_PAGE}</w:sectPr>")],
     "word/styles.xml": [

@@ -105,9 +105,9 @@ class LinearCosts:
         """The N near which log(Y_N / X_N+1) = g·N - β·log N + α·log(N + 1) + c turns."""
         g = math.log1p(self.working.ratio / self.repair.ratio - 1)
         alpha, beta = float(self.working.exponent), float(self.repair.exponent)
-        roots = (
-            np.roots([g, g + float(self.working.exponent - self.repair.exponent), -beta]) if g or alpha != beta else []
-        )
+        if not g and alpha == beta:
+            return []
+        roots = np.roots([g, g + float(self.working.exponent - self.repair.exponent), -beta])
         return [
             int(root.real) + step for root in roots if not root.imag and 0 < root.real < 1e300 for step in (0, 1, 2)
         ]

@@ -93,10 +93,8 @@ def _times(count: int, rate: Any) -> str:
 def _least(capacities: list[Any]) -> Any:
     """The bottleneck. Between parameters it must stay a formula, so min(a, b) is (a + b - |a - b|)/2."""
     numbers = [constant(item) for item in capacities if not item.names]
-    least, *others = [
-        *dict.fromkeys(str(item) for item in capacities if item.names),
-        *([min(numbers)] if numbers else []),
-    ]
+    formulas: list[Any] = list(dict.fromkeys(str(item) for item in capacities if item.names))
+    least, *others = formulas + sorted(numbers)[:1]
     for other in others:
         least = f"(({least}) + ({other}) - sqrt((({least}) - ({other}))^2))/2"
     return least

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -25,9 +27,7 @@ class Rewards:
             if system.is_count(name):
                 by_edge[row] = system.counts(name)[machine.edges]
             else:
-                self.by_state[row] = np.array([float(system.values(s)) for s in system.shares(name)])[
-                    system.condition_of
-                ]
+                self.by_state[row] = system.state_weights(name)
         self.is_count = np.array([system.is_count(name) for name in self.names])
         self.by_edge = sparse.csr_matrix(by_edge)
         #: The edges that count towards a measure, or change what time is worth to it.
@@ -109,7 +109,7 @@ def long_run_draws(machine: Machine, events: int, precision: float) -> dict[str,
     classes = [ClosedClass(machine, rewards, states) for states in members]
     chances = _chances(machine, members, events // 4, precision)
     while True:
-        draws = sum(chances[:, [number]] * each.draws for number, each in enumerate(classes))
+        draws: Any = sum(chances[:, [number]] * each.draws for number, each in enumerate(classes))
         for column, values in enumerate(np.array([each.exact for each in classes]).T):
             if (values == values[0]).all():
                 draws[:, column] = values[0]

@@ -74,7 +74,10 @@ class Machine:
             np.searchsorted(self.source[:plain], np.arange(size)),
             np.searchsorted(self.source[branches], np.arange(size + 1)),
             np.divide(1, out, out=np.full(size, np.inf), where=out > 0),
-            *(clock[branches], branches, np.append(_thresholds(weight, group), 1.0), self.target),
+            clock[branches],
+            branches,
+            np.append(_thresholds(weight, group), 1.0),
+            self.target,
             system.edges_where([move.restart for move in system.moves])[self.edges],
             np.array([len(law.atoms) > 0 for law in self.laws.values()], dtype=bool),
         )

@@ -97,7 +97,7 @@ def simulate(
     seed: int | None = None,
     *,
     precision: float = 0.02,
-    events: int = 100_000_000,
+    events: float = 100_000_000,
     values: Mapping[str, Any] | None = None,
     clocks: Mapping[str, Any] | None = None,
 ) -> Simulation:

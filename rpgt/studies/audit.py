@@ -16,11 +16,13 @@ import sympy
 
 from rpgt.arithmetic.base import Number
 from rpgt.arithmetic.floats import precise, to_float
+from rpgt.arithmetic.formulas import Formulas
 from rpgt.errors import Faults, ModelError
 from rpgt.kernel.transforms import general_moment, general_transform, law_forms
 from rpgt.model.distributions import distribution
+from rpgt.model.laws import Erlang, Law
 from rpgt.model.plain import FloatAlgebra
-from rpgt.model.reader import read, reassigned
+from rpgt.model.reader import is_policy, read, reassigned
 from rpgt.model.system import System
 from rpgt.studies.analysis import INFINITE, Analysis, numeric_kernel
 from rpgt.studies.circuits import Circuits, StateCircuits, shape_of, written
@@ -85,17 +87,18 @@ def _check_number(system: System, finding: Finding, printed: tuple[Fraction, Fra
 
 def _printed_formula(analysis: Analysis, text: str, general: bool) -> Number:
     system, formulas, symbols = analysis.system, analysis.arithmetic, KernelSymbols(analysis)
+    assert isinstance(formulas, Formulas)
     expression, transforms = symbols.parse(text)
     bound = {name: symbols[name] for name in expression.names if name not in transforms and name not in system.names}
     for name, (clock, argument) in transforms.items():
-        forms = law_forms(None if general else system.clocks[clock], formulas)  # type: ignore[arg-type]
+        forms = law_forms(None if general else system.clocks[clock], formulas)
         at = as_sympy(formulas.value(argument)) if argument else None
         if at is None:
             value = forms.moment(1) if forms.moment else general_moment(clock, 1)
         else:
             value = (forms.transform or general_transform(clock))(at) if at else sympy.S.One
-        bound[name] = formulas.from_sympy(value)  # type: ignore[attr-defined]
-    return formulas.evaluate(expression, bound)  # type: ignore[call-arg]
+        bound[name] = formulas.from_sympy(value)
+    return formulas.evaluate(expression, bound)
 
 
 def _printed_value(analysis: Analysis, text: str) -> float:
@@ -103,12 +106,13 @@ def _printed_value(analysis: Analysis, text: str) -> float:
 
     system, symbols = analysis.system, KernelSymbols(analysis)
     expression, transforms = symbols.parse(text)
+    laws = {name: distribution(law, system.values) for name, law in system.clocks.items() if law}
 
     def lookup(name: str) -> Any:
         if name not in transforms:
             return system.values.known[name] if name in system.names else to_float(symbols[name])
         clock, argument = transforms[name]
-        law = distribution(system.clocks[clock], system.values)  # type: ignore[arg-type]
+        law = laws[clock]
         if argument is None:
             return law.mean()
         s = float(system.values(argument))
@@ -120,10 +124,10 @@ def _printed_value(analysis: Analysis, text: str) -> float:
 
 def _trial_points(system: System) -> Iterator[System]:
     """The model at its own values and then at others, with a law for any general clock."""
-    from rpgt.model.laws import Erlang
-
     rng = random.Random(0)
-    laws = {name: law or Erlang(2, 1 + number) for number, (name, law) in enumerate(system.clocks.items())}
+    laws: dict[str, Law | None] = {
+        name: law or Erlang(2, 1 + number) for number, (name, law) in enumerate(system.clocks.items())
+    }
     system = replace(system, clocks=laws)
     free = [
         name
@@ -178,7 +182,7 @@ def _check_formula(system: System, finding: Finding) -> Finding:
             return replace(
                 finding, point=point, printed_there=theirs, right_there=ours, product_bases=bases, remark=remark
             )
-    if all(variable.is_Symbol for variable in exact.arithmetic.field.variables):  # type: ignore[attr-defined]
+    if all(variable.is_Symbol for variable in printed.field.variables):
         return replace(finding, remark=f"The two differ by less than a relative {_DIFFERENT:g} at every point tried.")
     # The algebra takes exp(a) and exp(2a) as unrelated, so there only numbers can tell.
     return replace(finding, agrees=True, remark="The two have different forms, and agree at every point tried.")
@@ -220,15 +224,12 @@ def audit(model: Any, *, values: Mapping[str, Any] | None = None, clocks: Mappin
     >>> [finding.measure for finding in rpgt.audit(rpgt.example("instructions")).wrong]
     ['availability']
     """
-    is_policy = hasattr(model, "replacement_cost")
-    name = model.name if is_policy else read(model).name
+    name, entries = (model.name, model.printed) if is_policy(model) else (read(model).name, model.graph.get("printed"))
     faults, findings = Faults(), []
-    for number, (measure, text, own) in enumerate(
-        printed_entries(model.printed if is_policy else model.graph.get("printed")), 1
-    ):
+    for number, (measure, text, own) in enumerate(printed_entries(entries), 1):
         finding, settings = Finding(measure, text, own, False, None), {**(values or {}), **own}
         with faults.at(f"printed result {number} ({measure})"), precise():
-            if is_policy:
+            if is_policy(model):
                 findings.append(_check_policy(model, finding, settings, clocks))
             elif measure.lower().partition(".")[0] in ("base", "regenerative", *StateCircuits._fields):
                 findings.append(_check_structure(read(model, settings, clocks), finding))

@@ -107,7 +107,8 @@ class _Gap:
         except ModelError:
             if len(grid) == 1:
                 return np.empty(0), np.empty(0)
-            return tuple(map(np.concatenate, zip(*map(self.scan, np.array_split(grid, 2)), strict=True)))  # type: ignore[return-value]
+            left, right = map(self.scan, np.array_split(grid, 2))
+            return np.append(left[0], right[0]), np.append(left[1], right[1])
         first, second = sides[0], sides[1] if len(sides) > 1 else float(self.target)
         with np.errstate(all="ignore"):
             gap = np.clip(np.nan_to_num(first - second), -1e300, 1e300)
@@ -166,7 +167,7 @@ def _cut_offs(systems: Sequence[System], name: str, within: Any, measure: str, t
 def break_even(
     model: Any,
     parameter: str,
-    within: tuple[float, float] | None = None,
+    within: Sequence[float | str] | None = None,
     *,
     measure: str = "profit",
     target: float | str = 0,
@@ -203,7 +204,7 @@ def crossover(
     first: Any,
     second: Any,
     parameter: str,
-    within: tuple[float, float] | None = None,
+    within: Sequence[float | str] | None = None,
     *,
     measure: str = "profit",
     values: Mapping[str, Any] | None = None,
@@ -237,5 +238,6 @@ def crossover(
     titles = [system.name for system in systems]
     if not all(titles) or titles[0] == titles[1]:
         titles = ["The first model", "The second model"]
-    result._phrases = f"The two have the same {measure}", *(f"{title} has the higher {measure}" for title in titles)  # type: ignore[assignment]
+    higher = [f"{title} has the higher {measure}" for title in titles]
+    result._phrases = f"The two have the same {measure}", higher[0], higher[1]
     return result

@@ -86,7 +86,8 @@ class Derivation(Measures[Any]):
     def __getitem__(self, measure: str) -> Any:
         super().__getitem__(measure)
         if measure not in self._formulas:
-            self._analysis.arithmetic.field.budget = limits.FORMULA_WORK  # type: ignore[attr-defined]
+            assert isinstance(self._analysis.arithmetic, Formulas)
+            self._analysis.arithmetic.field.budget = limits.FORMULA_WORK
             with precise():
                 self._formulas[measure] = self._convert(symbolic_measure(self._analysis, measure))
         return self._formulas[measure]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -130,7 +130,7 @@ def _over_a_box(loss: _Landscape) -> list[tuple[float, np.ndarray]]:
 def optimize(
     model: Any,
     measure: str,
-    bounds: Mapping[str, tuple[float, float]],
+    bounds: Mapping[str, Sequence[float | str]],
     *,
     minimize: bool | None = None,
     values: Mapping[str, Any] | None = None,

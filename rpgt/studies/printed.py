@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from functools import cached_property, partial
+from operator import attrgetter, getitem
 from typing import Any
 
 from rpgt.arithmetic.base import Number
@@ -40,6 +41,9 @@ class KernelSymbols:
         def summed(part: str, routes: list[Any]) -> Number:
             return total(getattr(kernel, part).get(route, kernel.arithmetic.zero) for route in routes)
 
+        def entry(part: str, state: int) -> Number:
+            return attrgetter(part)(kernel)[state]
+
         groups: dict[tuple[int, int, str], list[Any]] = {}
         for route in kernel.routes:
             groups.setdefault((route.start, route.target, ""), []).append(route)
@@ -47,24 +51,24 @@ class KernelSymbols:
                 groups.setdefault((route.start, route.target, _via([names[k] for k in passed])), []).append(route)
         # p12 into a non-regenerative state, or p13 beside p13^(2), is the chance of that one step.
         for start, target in kernel.steps:
-            add("p", (start, target), lambda pair=(start, target): kernel.steps[pair])  # type: ignore[misc]
+            add("p", (start, target), partial(getitem, kernel.steps, (start, target)))
         for (start, target, suffix), routes in groups.items():
             direct = [route for route in routes if not route.via] if not suffix else []
             add("p", (start, target), partial(summed, "routes", direct or routes), suffix)
             add("m", (start, target), partial(summed, "route_times", direct or routes), suffix)
         for state in kernel.cycle.states.tolist():
-            add("mu", (state,), lambda k=state: kernel.sojourns[k])  # type: ignore[misc]
+            add("mu", (state,), partial(entry, "sojourns", state))
             for spelling in (("mu", "'"), ("mu'", "")):
-                add(spelling[0], (state,), lambda k=state: kernel.cycle.time[k], spelling[1])  # type: ignore[misc]
+                add(spelling[0], (state,), partial(entry, "cycle.time", state), spelling[1])
             for base in kernel.cycle.states.tolist():
                 add("V", (base, state), partial(self._factor, base, state))
         return table
 
     def _factor(self, base: int, state: int) -> Number:
         loops = "product" if self.analysis.product and self.analysis.method.base == base else "exact"
-        method = Analysis(self.kernel, base=self.kernel.system.states[base], loops=loops).method
+        method: Any = Analysis(self.kernel, base=self.kernel.system.states[base], loops=loops).method
         if state == base:
-            return method.base_gain()  # type: ignore[union-attr]
+            return method.base_gain()
         return method.factors().get(state, self.kernel.arithmetic.zero)
 
     def __contains__(self, name: str) -> bool:

@@ -109,8 +109,11 @@ class KernelTable(Shown):
         times, names, zero = self._routes("route_times"), self._names, self._kernel.arithmetic.zero
         return tuple(
             Transition(
-                *(names[route.start], names[route.target], tuple(names[state] for state in route.via)),
-                *(self._convert(chance), self._convert(times.get(route, zero))),
+                names[route.start],
+                names[route.target],
+                tuple(names[state] for state in route.via),
+                self._convert(chance),
+                self._convert(times.get(route, zero)),
             )
             for route, chance in self._routes("routes").items()
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from flint import arf
@@ -84,9 +85,7 @@ def _derivative(f: Callable[[Fraction], Number], centre: Number, scale: Fraction
                 fault = error
                 continue
             gain = 4 if low == -high else 2
-            first, second = (
-                (gain * fine - coarse) / (gain - 1) for coarse, fine in zip(table, table[1:], strict=False)
-            )
+            first, second = ((gain * fine - coarse) / (gain - 1) for coarse, fine in pairwise(table))
             estimate = (gain**2 * second - first) / (gain**2 - 1)
             doubt, floor = abs(estimate - second), abs(centre) * arf(noise() * 10**power / float(scale))
             if abs(estimate) <= floor and doubt <= floor and best is None:

@@ -49,12 +49,11 @@ def _mtsf(sources: Sources, method: Conventional) -> Iterator[Block]:
         )
         return
     yield (
-        *(
-            "Take the failed states as absorbing, and let ",
-            Math("φ_i(t)", r"\phi_i(t)"),
-            " be the distribution of the ",
-        ),
-        *("time to failure from state i. With ", Math("Q_iF(t)", "Q_{iF}(t)"), " for failure within the first stay,"),
+        "Take the failed states as absorbing, and let ",
+        Math("φ_i(t)", r"\phi_i(t)"),
+        " be the distribution of the time to failure from state i. With ",
+        Math("Q_iF(t)", "Q_{iF}(t)"),
+        " for failure within the first stay,",
     )
     for state, row in chain.p.rows(chain.states.tolist(), chain.arithmetic).items():
         fails = [Math(f"Q_{system.states[state]},F", f"Q_{{{system.states[state]},F}}")] * (chain.size in row)
@@ -71,8 +70,10 @@ def _long_run(sources: Sources, method: Conventional, name: str, number: int) ->
     unknown, first, meaning = _KINDS[name.partition(".")[0]]
     yield Heading(title(name), 3)
     yield (
-        *(_of_t(symbol(f"{unknown}_i")), f" {meaning} after a regeneration in i, and "),
-        *(_of_t(symbol(f"{first}_i")), " is the part of it that falls before the next regeneration."),
+        _of_t(symbol(f"{unknown}_i")),
+        f" {meaning} after a regeneration in i, and ",
+        _of_t(symbol(f"{first}_i")),
+        " is the part of it that falls before the next regeneration.",
     )
     for state in sources.states:
         onward = [(sources.route(r, "q"), sources.sub(unknown, r.target)) for r in sources.routes if r.start == state]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from rpgt.kernel.densities import route_densities
-from rpgt.notation.document import Block, Heading, Table
+from rpgt.notation.document import Block, Heading, Inline, Table
 from rpgt.notation.symbols import Math, symbol, title
 from rpgt.studies.derive import as_sympy
 from rpgt.writeup.layout import EQUALS, broken, in_columns, visible
@@ -84,11 +84,12 @@ def kernel(sources: Sources) -> Iterator[Block]:
     found, layout, zero = sources.general.kernel, sources.layout, sources.general.arithmetic.zero
     densities = {route: density for route, density in route_densities(found).items() if route in sources.routes}
     chances = {route: found.routes.get(route, zero) for route in sources.routes}
-    rows = [
-        ((sources.route(route, "q"), Math("(t) = ", "(t) = "), layout.cell(densities[route], 34)) if route in densities else "",
-         (sources.route(route), EQUALS, layout.cell(as_sympy(chance), 28)))
-        for route, chance in chances.items()
-    ]  # fmt: skip
+    rows: list[Any] = []
+    for route, chance in chances.items():
+        density: Inline = ""
+        if route in densities:
+            density = sources.route(route, "q"), Math("(t) = ", "(t) = "), layout.cell(densities[route], 34)
+        rows.append((density, (sources.route(route), EQUALS, layout.cell(as_sympy(chance), 28))))
     yield Table(("Density", "Probability")[not densities :], [row[not densities :] for row in rows])
     yield from layout.definitions()
     if any("P_" in str(density) for density in densities.values()):

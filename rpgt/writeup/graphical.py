@@ -196,7 +196,7 @@ def graphical(sources: Sources) -> Iterator[Block]:
     yield from _mtsf(sources)
     yield Heading("Long-run measures", 3)
     if len(chain.classes) > 1:
-        yield "These hold in the base state's closed class. Each other class is treated alike, and weighted by its chance."
+        yield "These hold in the base state's closed class. Every class is treated alike, and weighted by its chance."
     if len(states) == 1 and not any(route.start == base for route in sources.routes):
         yield "The system ends in ", sources.sub("S", base), ", and stays there."
         return

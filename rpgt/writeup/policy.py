@@ -18,8 +18,11 @@ from rpgt.writeup.layout import Layout
 from rpgt.writeup.particular import described, parameter_values
 
 _MEANINGS = (
-    *("cost of a replacement", "cost of repair, per unit time", "cost of a minimal repair of the standby"),
-    *("reward for working, per unit time", "time that a replacement takes"),
+    "cost of a replacement",
+    "cost of repair, per unit time",
+    "cost of a minimal repair of the standby",
+    "reward for working, per unit time",
+    "time that a replacement takes",
 )
 
 
@@ -53,7 +56,7 @@ def policy(plan: Plan, result: Replacement) -> Iterator[Block]:
     yield Equation(Math("C(N)", "C(N)"), [Math("K/L", r"\frac{K}{L}")])
     yield from layout.equation(Math("K", "K"), cost) + layout.equation(Math("L", "L"), length)
     if cost.has(sympy.Integral):
-        yield "Here r is the standby's failure rate, and the barred G is the survival function of the total repair time."
+        yield "Here r is the standby's failure rate, and the barred G the survival function of the total repair time."
     yield from (Heading("Numerical results"), *parameter_values(plan.parameters, plan.values))
     entries = [(str(n), rate) for n, rate in result.table.items()]
     half = (len(entries) + 1) // 2

@@ -10,7 +10,7 @@ import networkx as nx
 from rpgt import limits
 from rpgt.arithmetic.base import Number
 from rpgt.errors import ModelError
-from rpgt.kernel.chain import Kernel, Route
+from rpgt.kernel.chain import Route
 from rpgt.kernel.probabilities import ProbabilityKernel
 from rpgt.model.system import System
 from rpgt.notation.symbols import Math, subscripted, symbol
@@ -59,8 +59,8 @@ class Sources:
     def route(self, route: Route, letter: str = "p") -> Math:
         return symbol(letter + self.symbols.route_name(route)[1:])
 
-    def expr(self, value: Number, kernel: Kernel | None = None) -> Any:
-        return readable(kernel or self.symbols, value)
+    def expr(self, value: Number) -> Any:
+        return readable(self.symbols, value)
 
     def measure(self, name: str) -> Math:
         return symbol(self.letter(name))
