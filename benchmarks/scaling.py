@@ -14,7 +14,7 @@ import rpgt
 
 
 def ring(size: int) -> Any:
-    return rpgt.explore(0, lambda k: ("up" if k < size - 1 else "failed", [((k + 1) % size, 1 + k % 3)]))
+    return rpgt.explore(0, lambda k: ("up" if k < size - 1 else "failed", [((k + 1) % size, 1 + k % 3)]), limit=size)
 
 
 def weibull_standby(size: int) -> Any:

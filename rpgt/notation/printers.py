@@ -46,6 +46,10 @@ class _Text(_Notation, StrPrinter):
             return self.applied(expr.func, 0, expr.args[0])
         return super()._print_Function(expr).replace("gamma(", "Γ(").replace("upperΓ", "Γ")
 
+    def _print_Sum(self, expr: Any) -> str:
+        index, first, last = map(self._print, expr.limits[0])
+        return f"Σ({self._print(expr.function)} for {index} = {first} to {last})"
+
     def _print_Infinity(self, expr: Any) -> str:
         return "inf"
 

@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from rpgt.curves.transient import Transient
 from rpgt.errors import ModelError, choose
 from rpgt.formats.disk import PathLike, suffix_of, write_file
-from rpgt.notation.symbols import setting, symbol, title
+from rpgt.notation.symbols import number, setting, symbol, title
 from rpgt.replacement.studies import Replacement, ReplacementSweep
 from rpgt.studies.sensitivity import Sensitivity
 from rpgt.studies.sweep import Sweep
@@ -68,6 +68,11 @@ def _math(name: str) -> str:
     return f"${symbol(name).latex}$"
 
 
+def _rounded(value: float) -> str:
+    """Four digits, with no power of ten below a million."""
+    return f"${number(float(f'{value:.4g}'), 6).latex}$"
+
+
 def _curves(axes: Any, x: np.ndarray, curves: dict[str, np.ndarray], marked: bool = True) -> None:
     order = np.argsort(x)
     for (label, y), colour, line, marker in zip(curves.items(), cycle(_COLOURS), cycle(_LINES), _MARKERS, strict=False):
@@ -114,9 +119,9 @@ def _sweep(axes: Any, result: Sweep, measure: str) -> None:
             zorder=5,
             label="cut-off point",
         )
-        for number, each in enumerate(settings):
-            if own := [f"{point[name]:.4g}" for point in points if each.items() <= point.items()][:3]:
-                labels[number] += f"{', ' * bool(each)}cut-off {_math(name)} = {', '.join(own)}"
+        for position, each in enumerate(settings):
+            if own := [_rounded(point[name]) for point in points if each.items() <= point.items()][:3]:
+                labels[position] += f"{', ' * bool(each)}cut-off {_math(name)} = {', '.join(own)}"
     _curves(axes, x, dict(zip(labels, result[measure].reshape(len(x), -1).T, strict=True)))
     if len(labels) == 1 and labels[0]:
         axes.legend()

@@ -17,12 +17,11 @@ from rpgt.replacement.policy import AMOUNTS, Process, read_policy
 _MOST_FAILURES = 10_000
 
 
-def _kth_mean(process: Process, k: int, values: Values) -> Expression:
-    divisors = [f"{k}^({process.exponent})"] * (process.exponent != ZERO) + [f"({process.ratio})^{k - 1}"] * (
-        process.ratio != ONE
-    )
-    first = process.first_mean(values)
-    return parse(f"({first})/{divisors[0]}") if divisors and k > 1 else first
+def _speed_up(process: Process, k: int) -> str:
+    """The first mean over the k-th."""
+    if k > 1 and process.exponent != ZERO:
+        return f"{k}^({process.exponent})"
+    return f"({process.ratio})^{k - 1}" if k > 1 and process.ratio != ONE else "1"
 
 
 def _with_mean(law: Law, mean: Expression, values: Values) -> Law:
@@ -64,10 +63,11 @@ def to_model(
     )
 
     def step(source: str, target: str, process: Process, clock: str, k: int, **tags: Any) -> None:
-        mean = _kth_mean(process, k, plan.values)
+        first, faster = process.first_mean(plan.values), _speed_up(process, k)
         if process.law.family == "exponential":
-            model.add_transition(source, target, rate=f"1/({mean})", **tags)
+            model.add_transition(source, target, rate=f"{faster}/({first})", **tags)
         else:
+            mean = first if faster == "1" else parse(f"({first})/{faster}")
             laws[f"{clock}{k}"] = _with_mean(process.law, mean, plan.values)
             model.add_transition(source, target, clock=f"{clock}{k}", **tags)
 
