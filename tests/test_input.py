@@ -105,8 +105,29 @@ VARIANTS = {
     "arrows": CLEAN.replace("0 -> 1", "0→1").replace("1 -> 2", "1-->  2").replace("1 -> 3", " 1 –> 3"),
     "bare arrows": re.sub(r'"(\d -> \d)"', r"\1", CLEAN),
     "greek": CLEAN.replace("lambda = 0.3", 'λ = "0,3"').replace("rate=alpha", "rate = α"),
+    "copied with its fence": f"```toml\n{CLEAN}```\n",
     "quoted initial": CLEAN.replace("initial = 0", 'initial = "0"'),
 }
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Насос".encode("cp1251"), "水泵".encode("gbk"), "αντλία".encode("cp1253"), "λ Café".encode() + b"\xe9"],
+    ids=["cyrillic", "chinese", "greek", "mixed"],
+)
+def test_other_code_pages_are_refused_not_garbled(tmp_path, name):
+    with pytest.raises(rpgt.ModelError, match=r"line 2: .*code page.*UTF-8"):
+        loaded(tmp_path, b'format = 1\r\nname = "' + name + b'"\r\n[states]\r\n0 = "up"')
+
+
+def test_windows_1252_keeps_its_accents(tmp_path):
+    name = "Estação – “CAFÉ” päättää ½"
+    assert loaded(tmp_path, f"name = '{name}'\n[states]\n0 = 'up'".encode("cp1252")).name == name
+
+
+def test_a_long_run_of_dashes_is_no_arrow(tmp_path):
+    with pytest.raises(rpgt.ModelError, match="one arrow"):
+        loaded(tmp_path, f'[states]\n0 = "up"\n[transitions]\n"{"-" * 500_000}" = 1')
 
 
 @pytest.mark.parametrize("name", VARIANTS)

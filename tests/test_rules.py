@@ -1,12 +1,15 @@
 """Models from rules, and their export."""
 
 import math
+from unittest import mock
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from support import build, by_generator, case, inside, near
 
 import rpgt
-from rpgt import Subsystem
+from rpgt import Subsystem, limits
 
 
 def test_explore_and_its_limit():
@@ -131,3 +134,19 @@ def test_storm_reads_the_export_and_agrees(name, tmp_path):
 def test_only_exponential_models_are_exported():
     with pytest.raises(rpgt.ModelError, match="clock g: PRISM takes exponential"):
         rpgt.export(case("cold_standby"))
+
+
+@settings(max_examples=40)
+@given(st.lists(st.integers(1, 3), min_size=1, max_size=3), st.integers(1, 3), st.booleans())
+def test_a_plant_at_the_limit_is_built(units, repairmen, preemptive):
+    """The count that refuses a plant before it is built never overstates."""
+    parts = [rpgt.Subsystem(f"s{k}", units=count, failure=1, repair=1) for k, count in enumerate(units)]
+    size = len(rpgt.plant(parts, repairmen=repairmen, preemptive=preemptive))
+    with mock.patch.object(limits, "EXPLORED_STATES", size):
+        assert len(rpgt.plant(parts, repairmen=repairmen, preemptive=preemptive)) == size
+
+
+@pytest.mark.parametrize("count", [13, 2000])
+def test_too_large_a_plant_is_refused_unbuilt(count):
+    with pytest.raises(rpgt.ModelError, match="it has more than 200,000 states"):
+        rpgt.plant([rpgt.Subsystem(f"s{k}", units=2, failure=1, repair=1) for k in range(count)])

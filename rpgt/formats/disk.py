@@ -22,6 +22,10 @@ _MARKS = (
 )
 
 
+# A whole word of high bytes, or UTF-8 for an accent, a Greek letter or a sign.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc3\xce\xcf][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]")
+
+
 def as_path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike) or not str(path) or "\0" in str(path):
         raise ModelError(f"{brief(path)} is not a file name. Give one as text or a Path.")
@@ -56,8 +60,20 @@ def _decoded(data: bytes) -> str:
     for encoding in encodings or ("utf-8-sig", "cp1252"):
         with suppress(UnicodeError):
             if "\0" not in (text := data.decode(encoding)).rstrip("\0"):
+                if encoding == "cp1252":
+                    _refuse_other_code_pages(data)
                 return text
     raise ModelError("it is not text in UTF-8, UTF-16 or Windows-1252. Save it as plain text, in UTF-8.")
+
+
+def _refuse_other_code_pages(data: bytes) -> None:
+    """Almost any bytes decode as Windows-1252, so look for the signs that the text would come out garbled."""
+    if found := _NOT_WESTERN.search(data):
+        line = len(data[: found.end()].splitlines())
+        raise ModelError(
+            f"line {line}: the file is in another code page than Windows-1252, or mixes that with UTF-8. "
+            "Save it as UTF-8, and check its accented and Greek letters."
+        )
 
 
 def suffix_of(path: PathLike, what: str, choices: tuple[str, ...]) -> str:

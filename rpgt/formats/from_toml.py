@@ -12,7 +12,7 @@ from rpgt.model.names import squeeze
 from rpgt.model.reader import EDGE_KEYS, GRAPH_KEYS, STATE_KEYS, read
 
 FORMAT = 1
-ARROW = re.compile(r"\s*(?:[-–—−]+\s*>|→|⟶|➔|\uf0e0)\s*")
+ARROW = re.compile(r"\s*(?:(?<![-–—−])[-–—−]+\s*>|→|⟶|➔|\uf0e0)\s*")
 _SECTIONS = ("states", "transitions", "plant", "replacement")
 
 

@@ -30,6 +30,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     """Valid TOML is read as it stands. Only what is not gets its typography mended, line for line."""
     for mend in (False, True):
         if mend and max(map(len, text.split("\n"))) < _LONGEST_REPAIRED_LINE:
+            text = re.sub(r"(?m)^```\w*[^\S\n]*$", "", text)  # the fence of an example copied whole
             text = _TOKEN.sub(_mended, text.translate(str.maketrans(INVISIBLE)))
         try:
             return tomllib.loads(text)

@@ -8,6 +8,7 @@ from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from rpgt import limits
 from rpgt.errors import Faults, ModelError, brief, choose, whole_number
@@ -100,6 +101,22 @@ def _least(capacities: list[Any]) -> Any:
     return least
 
 
+def _fewest_states(parts: list[_Part], at_work: int) -> float:
+    """A lower bound on the number of states, so that too large a plant is refused before it is built.
+
+    In each polynomial, the coefficient of x^c counts the ways to have units failed and c of them under repair.
+    """
+    working, stopped = np.ones(1), np.zeros(1)
+    for part in parts:
+        spares = part.units - part.needed
+        ways = (spares + 1.0 - np.arange(spares + 1))[: at_work + 1]
+        stopped = (np.convolve(stopped, ways) + np.convolve(working, np.ones_like(ways)))[: at_work + 1]
+        working = np.convolve(working, ways)[: at_work + 1]
+        if working[0] > limits.EXPLORED_STATES:
+            return float(working[0])
+    return float((working + stopped)[at_work:].sum())
+
+
 class _Rule:
     def __init__(self, parts: list[_Part], order: list[int], repairmen: int, preemptive: bool) -> None:
         self.parts, self.order, self.repairmen, self.preemptive = parts, order, repairmen, preemptive
@@ -189,7 +206,13 @@ def plant(
     if not isinstance(preemptive, bool):
         faults.add("preemptive", f"{brief(preemptive)} is not true or false. Write one of those, without quotes.")
     faults.raise_any()
-    rule = _Rule(parts, order, whole_number("repairmen", repairmen, 1, 1000), preemptive)
+    repairmen = whole_number("repairmen", repairmen, 1, 1000)
+    if max(_fewest_states(parts, 0), _fewest_states(parts, 0 if preemptive else repairmen)) > limits.EXPLORED_STATES:
+        raise ModelError(
+            f"it has more than {limits.EXPLORED_STATES:,} states, which is the limit. Merge the subsystems that have "
+            "no spares into one, or model a part of the plant."
+        )
+    rule = _Rule(parts, order, repairmen, preemptive)
     explored = explore(((0,) * len(parts), ((),) * len(parts)), rule)
     model = nx.convert_node_labels_to_integers(explored)
     laws = {
