@@ -24,6 +24,7 @@ def command(monkeypatch, capsys, tmp_path):
         monkeypatch.setattr(sys, "argv", ["rpgt", *map(str, arguments)])
         with warnings.catch_warnings(), pytest.raises(SystemExit) as stopped:
             warnings.simplefilter("always", ModelWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)  # as Python does outside pytest
             main()
         return Run(stopped.value.code, *capsys.readouterr())
 
