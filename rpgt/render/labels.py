@@ -10,7 +10,7 @@ from rpgt.model.expressions import ONE, Expression, Tree
 from rpgt.model.system import Move
 from rpgt.notation.symbols import name_parts, number
 
-_LINE = 18
+_LINE = 13
 
 
 def escaped(text: Any) -> str:
