@@ -1,4 +1,5 @@
 import os
+import pickle
 from fractions import Fraction
 
 import networkx as nx
@@ -103,3 +104,12 @@ def test_faults_in_a_python_model(tmp_path, code, message):
     (tmp_path / "model.py").write_text(code)
     with pytest.raises(rpgt.ModelError, match=message):
         rpgt.load(tmp_path / "model.py")
+
+
+@pytest.mark.parametrize("method", ["rpgt", "regenerative"])
+def test_a_solution_can_come_back_from_another_process(method):
+    result = rpgt.solve(rpgt.example("cold_standby"), method)
+    shares = dict(result.states)
+    copy = pickle.loads(pickle.dumps(result))
+    assert (copy["mtsf"], copy.kernel.mu[0]) == (near(70), near(10))
+    assert dict(copy.states) == shares == {0: near(25 / 31), 1: near(5 / 31), 2: near(1 / 31)}

@@ -5,6 +5,7 @@ They are FLINT's binary floats, whose exponent has no bound, so that no product 
 
 from __future__ import annotations
 
+import copyreg
 import math
 from collections.abc import Callable
 from decimal import Context, Decimal
@@ -71,6 +72,14 @@ class Outline(Floats):
 def _binary(number: Number) -> tuple[int, int]:
     mantissa, exponent = number.man_exp()
     return int(mantissa), int(exponent)
+
+
+def _pickled(number: Number) -> tuple[Any, ...]:
+    return arf, (_binary(number) if number.is_finite() else float(number),)
+
+
+# A result holds these numbers, and must be able to come back from a worker process.
+copyreg.pickle(arf, _pickled)
 
 
 def to_float(number: Number) -> float:

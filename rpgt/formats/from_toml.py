@@ -9,7 +9,7 @@ from typing import Any
 from rpgt.errors import Faults, ModelError, brief, located, suggest
 from rpgt.model.graph import Model
 from rpgt.model.names import squeeze
-from rpgt.model.reader import EDGE_KEYS, GRAPH_KEYS, STATE_KEYS, read
+from rpgt.model.reader import EDGE_KEYS, GRAPH_KEYS, STATE_KEYS, as_table, read
 
 FORMAT = 1
 ARROW = re.compile(r"\s*(?:(?<![-–—−])[-–—−]+\s*>|→|⟶|➔|\uf0e0)\s*")
@@ -48,7 +48,7 @@ def keyed(table: Any, keys: Iterable[str], place: str, faults: Faults) -> dict[s
     """A table whose keys are among `keys`, in any letter case."""
     keys = tuple(keys)
     found: dict[str, Any] = {}
-    for key, value in _table(table, place, faults).items():
+    for key, value in as_table(table, place, faults).items():
         known = re.sub("[ -]", "_", squeeze(key).lower())
         if known not in keys:
             misplaced = known in GRAPH_KEYS[:4] and place != "the file"
@@ -59,12 +59,6 @@ def keyed(table: Any, keys: Iterable[str], place: str, faults: Faults) -> dict[s
         else:
             found[known] = value
     return found
-
-
-def _table(value: Any, place: str, faults: Faults) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        faults.add(place, f"expected a table of keys and values, not {brief(value)}.")
-    return value if isinstance(value, dict) else {}
 
 
 def state_key(key: str) -> Hashable:
@@ -83,7 +77,7 @@ def _diagram(top: dict[str, Any], sections: dict[str, Any], faults: Faults) -> M
     model = Model()
     model.graph.update(top)
     names: dict[Hashable, Hashable] = {}
-    for key, entry in _table(sections.get("states", {}), "states", faults).items():
+    for key, entry in as_table(sections.get("states", {}), "states", faults).items():
         place, before = f"state {key}", len(faults.found)
         attributes = keyed(entry, (*STATE_KEYS, "id"), place, faults) if isinstance(entry, dict) else {"status": entry}
         with faults.at(place):
@@ -98,7 +92,7 @@ def _diagram(top: dict[str, Any], sections: dict[str, Any], faults: Faults) -> M
             model.add_node(state, **attributes)
     if isinstance(top.get("initial"), str | int) and not isinstance(top["initial"], bool):
         model.graph["initial"] = names.get(state_key(str(top["initial"])), top["initial"])
-    for key, entries in _table(sections.get("transitions", {}), "transitions", faults).items():
+    for key, entries in as_table(sections.get("transitions", {}), "transitions", faults).items():
         ends = ARROW.split(squeeze(key))
         if len(ends) != 2 or not all(ends):
             hint = " Move it to the top of the file, above the first [table]." if key.lower() in GRAPH_KEYS else ""
@@ -119,7 +113,7 @@ def _plant(top: dict[str, Any], table: Any, faults: Faults) -> Model:
 
     options = keyed(table, ("subsystems", "repairmen", "priority", "preemptive"), "plant", faults)
     subsystems = []
-    for name, entry in _table(options.pop("subsystems", {}), "plant subsystems", faults).items():
+    for name, entry in as_table(options.pop("subsystems", {}), "plant subsystems", faults).items():
         fields = keyed(entry, SUBSYSTEM_KEYS, f"subsystem {name}", faults)
         required: dict[str, Any] = dict.fromkeys(("failure", "repair"))
         subsystems.append(Subsystem(name, **required | fields))

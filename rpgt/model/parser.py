@@ -43,6 +43,8 @@ def parse(value: Any) -> Expression:
         return _parse_text(value)
     if hasattr(value, "free_symbols"):
         return _parse_text(text_of(_from_sympy(value)))
+    if getattr(value, "ndim", None) == 0:  # as SciPy's interpolators return
+        value = value[()]
     return Expression(("number", _number(value)), str(value))
 
 

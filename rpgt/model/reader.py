@@ -254,7 +254,7 @@ def _tags(value: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(_tag, value if isinstance(value, list | tuple) else [value])))
 
 
-def _table(value: Any, place: str, faults: Faults) -> Mapping[Any, Any]:
+def as_table(value: Any, place: str, faults: Faults) -> Mapping[Any, Any]:
     if value is not None and not isinstance(value, Mapping):
         faults.add(place, f"expected a table of names and values, not {brief(value)}.")
     return value if isinstance(value, Mapping) else {}
@@ -262,7 +262,7 @@ def _table(value: Any, place: str, faults: Faults) -> Mapping[Any, Any]:
 
 def read_parameters(table: Any, faults: Faults, place: str = "parameters") -> dict[str, Expression]:
     parameters = {}
-    for key, value in _table(table, place, faults).items():
+    for key, value in as_table(table, place, faults).items():
         with faults.at(f"parameter {key}"):
             name = parse_name(key)
             if name in parameters:
@@ -276,12 +276,12 @@ def read_parameters(table: Any, faults: Faults, place: str = "parameters") -> di
 def _read_clocks(declared: Any, overrides: Any, moves: list[Move], faults: Faults) -> dict[str, Law | None]:
     if isinstance(declared, list | tuple):
         declared = dict.fromkeys(map(str, declared))
-    given = {squeeze(str(name)): law for name, law in _table(declared, "clocks", faults).items()}
+    given = {squeeze(str(name)): law for name, law in as_table(declared, "clocks", faults).items()}
     used = dict.fromkeys(move.clock for move in moves if move.clock is not None)
     for name in used:
         if name not in given and (match := closest(name, given.keys() - used.keys())):
             faults.add(f"clock {name}", f"it is not declared, and {match!r} is never used. Did you mean {match!r}?")
-    for name, law in _table(overrides, "clocks", faults).items():
+    for name, law in as_table(overrides, "clocks", faults).items():
         if name not in given and name not in used:
             faults.add(f"clock {name}", f"the model has no such clock. {suggest(name, given | used)}")
         given[name] = law

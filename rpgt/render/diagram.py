@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from itertools import pairwise
@@ -225,7 +225,7 @@ def draw(
     path: PathLike | None = None,
     *,
     labels: str = "rates",
-    highlight: Sequence[Hashable] = (),
+    highlight: Sequence[Hashable] | None = None,
     legend: bool = True,
     values: Mapping[str, Any] | None = None,
     clocks: Mapping[str, Any] | None = None,
@@ -242,6 +242,8 @@ def draw(
             f"{limits.DRAW_STATES} and {limits.DRAW_EDGES}. Draw a part, such as model.subgraph(states)."
         )
     marks = _Marks(system)
+    if isinstance(highlight, str) or not isinstance(highlight, Iterable):
+        highlight = [] if highlight is None else [highlight]
     with located("highlight"):
         lit_states, lit_steps = set(map(system.index, highlight)), _highlighted(system, highlight, marks)
     lit = {"color": _HIGHLIGHT, "penwidth": "2.6"}

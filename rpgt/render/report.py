@@ -150,7 +150,7 @@ def report(
             name, source = model.graph.get("name"), model.graph.get("source")
     body += [
         block
-        for result in ([include] if isinstance(include, Shown) else include)
+        for result in ([include] if isinstance(include, Shown) else include or ())
         for block in _included(result, pictures)
     ]
     blocks = [

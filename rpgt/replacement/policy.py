@@ -13,7 +13,7 @@ from rpgt.model.distributions import distribution
 from rpgt.model.expressions import ONE, ZERO, Expression
 from rpgt.model.laws import LAWS, SUM_TOLERANCE, Exponential, Law, parse_call, parse_law
 from rpgt.model.parser import parse
-from rpgt.model.reader import read_parameters
+from rpgt.model.reader import as_table, read_parameters
 from rpgt.model.values import Values, show
 
 AMOUNTS = ("replacement_cost", "repair_cost", "minimal_repair_cost", "working_reward", "replacement_time")
@@ -133,13 +133,14 @@ def read_policy(
             "this is not a replacement policy. For a diagram, use `rpgt solve` (rpgt.solve in Python); "
             "a policy file has a [replacement] table."
         )
-    faults, settings = faults or Faults(), dict(values or {})
+    faults = faults or Faults()
+    settings = dict(as_table(values, "values", faults))
     parameters = read_parameters(policy.parameters, faults)
     given = {
         key: settings.pop(key) if key in settings and key not in parameters else getattr(policy, key)
         for key in POLICY_KEYS
     }
-    for key, law in (clocks or {}).items():
+    for key, law in as_table(clocks, "clocks", faults).items():
         if key not in POLICY_KEYS[:3]:
             faults.add(f"clock {key}", f"a policy has no such part. {suggest(key, POLICY_KEYS[:3])}")
         given[key] = law

@@ -114,7 +114,7 @@ def simulate(
     system = read(model, values, clocks, numeric=True)
     system.require_laws("simulate")
     events = whole_number("events", events, _FEWEST_EVENTS, limits.SIMULATION_EVENTS)
-    if not isinstance(precision, float) or not 0 < precision < 1:
+    if not isinstance(precision, float | np.floating) or not 0 < precision < 1:
         raise ModelError(f"precision: {brief(precision)} is not between 0 and 1. For ±1 %, give 0.01.")
     seed = int(np.random.default_rng().integers(2**32)) if seed is None else whole_number("seed", seed, 0, 2**128)
     with progress("Simulating", events) as report, np.errstate(all="ignore"):

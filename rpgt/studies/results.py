@@ -135,6 +135,10 @@ class Measures(Result[str, V]):
         self._system = analysis.system
         self.name, self.method = analysis.system.name, analysis.name
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Read-only views cannot be pickled, and are made again when next used."""
+        return {key: value for key, value in vars(self).items() if key not in ("states", "factors", "kernel")}
+
     @property
     def notes(self) -> tuple[str, ...]:  # type: ignore[override]
         return tuple(dict.fromkeys([*self._notes, *self._analysis.notes()]))

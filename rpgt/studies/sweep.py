@@ -12,7 +12,7 @@ import numpy as np
 
 from rpgt import limits
 from rpgt.arithmetic.floats import precise, to_float
-from rpgt.errors import ModelError, located
+from rpgt.errors import ModelError, choose, located
 from rpgt.model.plain import number_list
 from rpgt.model.system import System
 from rpgt.notation.document import Block, Table
@@ -37,7 +37,7 @@ class Sweep(Result[str, np.ndarray]):
 
     def _tables(self, measure: str | None = None) -> list[Table]:
         """For two parameters, a two-way table of each measure, as in the papers. Otherwise a row for each point."""
-        measures = list(self) if measure is None else [self._system.measure(measure)]
+        measures = list(self) if measure is None else [choose("swept measure", measure, self)]
         if len(self.axes) != 2:
             columns = self._columns()
             rows = np.column_stack([*(columns[name] for name in self.axes), *(self[name].ravel() for name in measures)])
@@ -69,7 +69,7 @@ class Sweep(Result[str, np.ndarray]):
             with precise():
                 return to_float(evaluator.exactly({name: value} | rest)["profit"])
 
-        gains = self["profit"][order] > 0
+        gains = self[choose("swept measure", "profit", self)][order] > 0
         for step, *position in np.argwhere(gains[:-1] != gains[1:]).tolist():
             rest = {other: float(values[k]) for (other, values), k in zip(others, position, strict=True)}
             low, high = axis[order[step : step + 2]].tolist()
