@@ -142,6 +142,8 @@ def test_files_as_people_save_them(tmp_path, name):
         ("lambda = 0.3", "lambda = nan", "parameter lambda.*finite"),
         ("lambda = 0.3", "lambda = 0,3", "line 7.*point"),
         ("lambda = 0.3", 'lambda = "2*x"\nx = "lambda"', "circle"),
+        ("lambda = 0.3", "lambda = .3", "line 7.*0.08"),
+        ('0 = { status = "up"', '0 = { status = "up",\n', "same line"),
         ("lambda = 0.3", "lambda = true", "not a number"),
         ('"0 -> 1" = "lambda"', '"0 -> 1" = lambda', "line 28.*quotes"),
         ('"0 -> 1" = "lambda"', '"0 - 1" = "lambda"', "from -> to"),

@@ -37,7 +37,9 @@ def find_model(name: str) -> Any:
     if not os.path.isfile(name) and re.fullmatch(r"[\w-]+", name):
         if name.lower().replace("-", "_") in bundled():
             return rpgt.example(name)
-        match = closest(name, [*bundled(), *(file for file in os.listdir() if file.endswith((".toml", ".py")))])
+        files = [file for file in os.listdir() if file.endswith((".toml", ".py"))]
+        # Windows hides the ends of file names.
+        match = closest(f"{name}.toml", files, cutoff=1) or closest(name, [*bundled(), *files])
         if not os.path.exists(name):
             remedy = f"Did you mean {match!r}?" if match else "`rpgt example` lists the bundled ones."
             raise ModelError(f"there is no such file or bundled model. {remedy}", source=name)

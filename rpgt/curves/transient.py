@@ -15,6 +15,7 @@ from rpgt.curves.phases import expand, expected
 from rpgt.curves.stays import find_stays
 from rpgt.errors import ModelError, located, warn
 from rpgt.kernel.stays import Dynamics
+from rpgt.model.doubts import inherited_ages
 from rpgt.model.plain import number_list
 from rpgt.model.reader import read
 from rpgt.model.system import System
@@ -123,4 +124,5 @@ def transient(
     )
     for note in result.notes:
         warn(note)
+    result.notes += tuple(inherited_ages(system))
     return result

@@ -64,6 +64,10 @@ def _remedy(cause: str, line: str) -> str:
         return "Give each key once. For two transitions between the same states, give a list: [{ … }, { … }]."
     if re.search(r"=\s*-?[0-9]+,[0-9]", line):
         return "Write decimals with a point."
+    if re.search(r"=\s*-?(\.[0-9]|[0-9]+\.(?![0-9]))", line):
+        return "Write a digit on each side of the point, as in 0.08 and 2.0."
+    if line.count("{") > line.count("}"):
+        return "Close the { on the same line."
     if "\\" in line:
         return "Put text with a backslash in single quotes."
     return 'Put text and expressions in quotes, as in "0 -> 1" = "2*lambda", and close every quote and bracket.'

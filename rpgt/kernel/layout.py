@@ -11,6 +11,11 @@ from rpgt.errors import ModelError, listing
 from rpgt.model.reach import reachable
 from rpgt.model.system import System
 
+_REMEDY = (
+    "The exact methods cannot take such an overlap. If every clock should start afresh there, set restart on the "
+    "transition. If not, use simulate, which can; or make one of the clocks exponential."
+)
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -50,14 +55,19 @@ def find_layout(system: System, live: np.ndarray, exponential: Collection[str], 
             break
         overlapping |= culprits
     if clashes:
-        raise ModelError(*(_overlap(system, *clash) for clash in clashes))
+        first, *others = (_overlap(system, *clash) for clash in clashes)
+        raise ModelError(f"{first} {_REMEDY}", *others)
     return Layout(reached, live, carries, ageing, frozenset(overlapping))
 
 
 def _overlap(system: System, edge: int, kept: frozenset[str], before: frozenset[str], after: frozenset[str]) -> str:
-    other = f"{listing(sorted(after - kept))} starts" if after - kept else f"{listing(sorted(before - kept))} ends"
+    changing, verb = (after - kept, "starts") if after - kept else (before - kept, "ends")
     return (
-        f"state {system.states[system.target[edge]]}: on {system.edge_name(edge)}, clock {other} while clock "
-        f"{listing(sorted(kept))} is under way. The exact methods cannot take that overlap. Use simulate, which "
-        "can; or make one of the clocks exponential, or set restart on the transition."
+        f"state {system.states[system.target[edge]]}: on {system.edge_name(edge)}, clock {_named(changing)} {verb} "
+        f"while clock {_named(kept)} is under way."
     )
+
+
+def _named(clocks: frozenset[str]) -> str:
+    first, *others = sorted(clocks)
+    return f"{first} (with {listing(others)})" if others else first

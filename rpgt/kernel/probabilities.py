@@ -14,6 +14,7 @@ from rpgt.arithmetic.formulas import Formulas
 from rpgt.arithmetic.rational import Ratio
 from rpgt.arithmetic.shares import shortened
 from rpgt.arithmetic.sparse import Sparse
+from rpgt.errors import listing
 from rpgt.kernel.chain import Chain, Kernel, Route
 from rpgt.kernel.layout import Layout
 from rpgt.notation.symbols import subscripted, tag
@@ -67,7 +68,9 @@ class ProbabilityKernel(Kernel):
         name = subscripted(letter, states[route.start], states[route.target], via=[states[k] for k in route.via])
         what = "the chance that a stay" if letter == "p" else "∫ t dQ(t) where a stay"
         meaning = f"{what} from {states[route.start]} ends in {states[route.target]}"
-        if route.via:
+        if route.via and route.last == route.start:
+            meaning += f", directly or after a return from {listing(states[k] for k in route.via)}"
+        elif route.via:
             meaning += f", out of state {states[route.last]}"
         return self._declared(name, meaning)
 

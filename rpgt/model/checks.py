@@ -31,7 +31,7 @@ def check_names(system: System, overrides: Mapping[str, Expression], faults: Fau
             if name not in measures and name not in system.parameters:
                 if name.lower() in measures:
                     respelt[name] = parse(name.lower())
-                elif "." in name or name == "profit" or closest(name, measures, cutoff=0.85):
+                elif "." in name or name in ("profit", "busy", "visits") or closest(name, measures, cutoff=0.85):
                     faults.add("profit", f"unknown measure {name!r}. {suggest(name, measures)}")
         if respelt:
             system = replace(system, profit=system.profit.substitute(respelt))
@@ -145,7 +145,8 @@ def _check_range(values: Values, expression: Expression, what: str, most: float)
 def check_valued(names: tuple[str, ...], parameters: Mapping[str, Expression], faults: Faults) -> None:
     for name in names:
         if name not in parameters:
-            match = closest(name, parameters, cutoff=0.7)
+            cuts = (k for k in range(1, min(len(name), 50)) if name[:k] in parameters and name[k:] in parameters)
+            match = next((f"{name[:k]}*{name[k:]}" for k in cuts), closest(name, parameters, cutoff=0.7))
             hint = f"Did you mean {match!r}? If not, give" if match else "Give"
             faults.add(f"parameter {name}", f"it has no value. {hint} it one under parameters, or with --set.")
 
@@ -159,6 +160,6 @@ def check_complete(system: System, faults: Faults) -> None:
             hint = f" Or did you mean {match!r}?" if (match := closest(name, others)) else ""
             faults.add(
                 f"clock {name}",
-                f"it has no law, which is enough for derive but not for numbers. Give it one under clocks, "
+                f"it has no law, which is enough for derive but not for numbers. Give it one in the model, "
                 f'or with --clock "{name}=exponential(rate=1)".{hint}',
             )

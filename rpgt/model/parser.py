@@ -27,7 +27,7 @@ _GREEK = "".join(SPELT)
 _NAME = rf"[^\W\d](?:[^\W{_GREEK}]|(?<=_)[{_GREEK}])*'*"
 _TOKEN = re.compile(
     rf"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    rf"|(?P<measure>(?i:busy|visits)\.(?:\w+|\"[^\"]+\"))|(?P<name>{_NAME})|(?P<sign>\*\*|[-+*/^()\[\]{{}}])|(?P<other>\S))"
+    rf"|(?P<measure>(?i:busy|visits?)\.(?:\w+|\"[^\"]+\"))|(?P<name>{_NAME})|(?P<sign>\*\*|[-+*/^()\[\]{{}}])|(?P<other>\S))"
 )
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _ALIASES = {name.lower(): name for name in FUNCTIONS if name != "Gamma"} | {"ln": "log"}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,8 +10,9 @@ import networkx as nx
 import numpy as np
 
 from rpgt import limits
-from rpgt.errors import Faults, ModelError, brief, choose, closest, located, suggest
+from rpgt.errors import Faults, ModelError, brief, choose, closest, located, suggest, warn
 from rpgt.model.checks import check_branches, check_complete, check_names, check_numbers, with_parameters
+from rpgt.model.doubts import unbalanced
 from rpgt.model.expressions import ONE, ZERO, Expression
 from rpgt.model.laws import Law, parse_law
 from rpgt.model.names import squeeze
@@ -24,6 +25,7 @@ STATE_KEYS = ("status", "capacity", "busy", "visit", "label", "sojourn")
 EDGE_KEYS = ("rate", "clock", "probability", "sojourn", "visit", "restart")
 # Attributes that other networkx tools use, and that look like misspellings of ours.
 _FOREIGN = frozenset({"state", "states", "labels", "start", "xlabel", "probabilities", "visited"})
+_SYNONYMS = {"p": "probability", "fuzziness": "capacity", "law": "clock", "distribution": "clock", "reset": "restart"}
 
 
 def read(
@@ -43,8 +45,8 @@ def read(
     states = list(model)
     conditions, condition_of, labels = _read_states(model, faults)
     moves, move_of, source, target = _read_edges(model, faults)
-    laws = _read_clocks(graph.get("clocks"), clocks, moves, faults)
     parameters, overrides = read_parameters(graph.get("parameters"), faults), read_parameters(values, faults, "values")
+    laws = _read_clocks(graph.get("clocks"), clocks, moves, parameters | overrides, faults)
     initial, profit = 0, None
     if graph.get("initial") is not None:
         if graph["initial"] in model:
@@ -67,6 +69,7 @@ def read(
         target=target,
         clocks=laws,
         parameters=parameters,
+        declared=parameters,
         fixed=frozenset(overrides),
         profit=profit,
         sums={},
@@ -79,6 +82,8 @@ def read(
     if numeric:
         check_complete(system, faults)
     faults.raise_any()
+    for note in unbalanced(system):
+        warn(note)
     return system
 
 
@@ -104,12 +109,19 @@ def _require_diagram(model: Any) -> None:
         raise ModelError(f"the model has {len(model):,} states; the limit is {limits.STATES:,}. Merge alike states.")
 
 
+def _meant(key: Any, keys: tuple[str, ...]) -> str | None:
+    """The attribute of ours that a key misspells, shortens or is another word for."""
+    word = str(key).lower()
+    stem = _SYNONYMS.get(word, word.removesuffix("s"))
+    return next((ours for ours in keys if len(stem) > 2 and ours.startswith(stem)), closest(key, keys, cutoff=0.8))
+
+
 def _refuse_misspelt(attributes: Mapping[Any, Any], keys: tuple[str, ...]) -> None:
     """A graph may carry attributes for other tools, but not near misses of ours."""
     wrong = [
         f"unknown key {key!r}. Did you mean {match!r}?"
         for key in attributes
-        if key not in keys and key not in _FOREIGN and (match := closest(key, keys, cutoff=0.8))
+        if key not in keys and key not in _FOREIGN and (match := _meant(key, keys))
     ]
     if wrong:
         raise ModelError(*wrong)
@@ -273,7 +285,9 @@ def read_parameters(table: Any, faults: Faults, place: str = "parameters") -> di
     return parameters
 
 
-def _read_clocks(declared: Any, overrides: Any, moves: list[Move], faults: Faults) -> dict[str, Law | None]:
+def _read_clocks(
+    declared: Any, overrides: Any, moves: list[Move], parameters: Collection[str], faults: Faults
+) -> dict[str, Law | None]:
     if isinstance(declared, list | tuple):
         declared = dict.fromkeys(map(str, declared))
     given = {squeeze(str(name)): law for name, law in as_table(declared, "clocks", faults).items()}
@@ -290,6 +304,10 @@ def _read_clocks(declared: Any, overrides: Any, moves: list[Move], faults: Fault
         with faults.at(f"clock {name}"):
             laws[name] = parse_law("exponential(1)")  # stands in, as for a parameter
             laws[name] = parse_law(given.get(name))
+    in_laws = {name for law in laws.values() if law for item in law.expressions() for name in item.names}
+    in_rates = {name for move in moves if move.rate for name in move.rate.names}
+    for name in sorted((in_rates & given.keys()) - in_laws - set(parameters)):
+        faults.add(f"clock {name}", f'a transition has it as a rate. Write that one as {{ clock = "{name}" }}.')
     return {name: law for name, law in laws.items() if name in used}
 
 

@@ -62,6 +62,8 @@ class System:
     clocks: dict[str, Law | None]
     #: Each parameter after those that define it.
     parameters: dict[str, Expression]
+    #: The parameters as the model gives them, before `values=`.
+    declared: dict[str, Expression]
     #: The parameters that the caller set with `values=`.
     fixed: frozenset[str]
     profit: Expression | None

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from rpgt.model.names import GREEK, SPELT, SUBSCRIPTS, SUPERSCRIPTS
+from rpgt.model.names import GREEK, SPELT, SUBSCRIPTS, SUPERSCRIPTS, plain
 
 _LOWERED = str.maketrans("0123456789", SUBSCRIPTS)
 _RAISED = str.maketrans("0123456789+-()", SUPERSCRIPTS + "⁽⁾")
@@ -80,8 +80,18 @@ def raised(text: str) -> str:
     return text.translate(_RAISED)
 
 
+def state_number(state: Any) -> int | None:
+    """The number of a state that is named as in the papers: 3, or S3."""
+    if type(state) is int:
+        return state if state >= 0 else None
+    found = re.fullmatch("S_?(0|[1-9][0-9]{0,8})", plain(state)) if isinstance(state, str) else None
+    return int(found[1]) if found else None
+
+
 def tag(state: Any) -> str:
     """A state's name as it stands in a subscript."""
+    if (numbered := state_number(state)) is not None:
+        return str(numbered)
     return "".join(str(state).split()).replace("_", "-").replace("^", "-")
 
 

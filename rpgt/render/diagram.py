@@ -165,10 +165,11 @@ class _Marks:
 def _probability_label(system: System, marks: _Marks, edge: int) -> str:
     """p_ij on a step out of a regenerative state, and p_ij^(k) on the step that ends a route through k."""
     source, target, names = int(system.source[edge]), int(system.target[edge]), system.states
-    direct = source in marks.regenerative and not (marks.carries[edge] and source == target)
-    found: list[tuple[int, tuple[int, ...]]] = [(source, ())] if direct else []
-    if not marks.carries[edge]:
-        found += [(r.start, r.via) for r in marks.routes if r.last == source != r.start and r.target == target]
+    found = [
+        (r.start, r.via) for r in marks.routes if (r.last, r.target) == (source, target) and not marks.carries[edge]
+    ]
+    if source in marks.regenerative and not found and not (marks.carries[edge] and source == target):
+        found = [(source, ())]
     return ", ".join(
         text.name(subscripted("p", names[start], names[target], via=[names[k] for k in via])) for start, via in found
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 from rpgt.model.expressions import ONE, Expression, Tree
 from rpgt.model.system import Move
-from rpgt.notation.symbols import name_parts, number
+from rpgt.notation.symbols import name_parts, number, state_number
 
 _LINE = 13
 
@@ -34,7 +34,8 @@ def name(text: str) -> str:
 
 
 def state_name(state: Any) -> str:
-    return scripted("<I>S</I>", str(state)) if type(state) is int else escaped(state)
+    numbered = state_number(state)
+    return escaped(state) if numbered is None else scripted("<I>S</I>", str(numbered))
 
 
 def state_label(text: str) -> str:

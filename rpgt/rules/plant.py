@@ -61,8 +61,12 @@ class _Part:
         )
         if (self.spares == "warm") != (given.spare_failure is not None):
             raise ModelError('`spare_failure` and spares = "warm" go together. Give both or neither.')
+        if _is_law(given.failure) or _is_law(given.spare_failure):
+            raise ModelError("a failure takes a rate, not a law. For lives that are not exponential, use explore.")
         self.failure, self.spare_failure = parse(given.failure), parse(given.spare_failure or 0)
         self.capacity = None if given.reduced_capacity is None else parse(given.reduced_capacity)
+        if self.capacity and not self.capacity.names and not 0 <= constant(self.capacity) <= 1:
+            raise ModelError(f"reduced_capacity is {self.capacity}. Make it a share, between 0 and 1.")
         self.law = given.repair if _is_law(given.repair) else None
         self.repair = None if self.law is not None else parse(given.repair)
         parse_law(self.law)

@@ -10,6 +10,7 @@ import numpy as np
 
 from rpgt import limits
 from rpgt.errors import ModelError, brief, listing, whole_number
+from rpgt.model.doubts import inherited_ages
 from rpgt.model.plain import float_profit
 from rpgt.model.reader import read
 from rpgt.model.system import System
@@ -52,7 +53,7 @@ class Simulation(Result[str, Estimate]):
         unseen = [name for name in self if math.isnan(self[name].mean)]
         basic = [name for name in ("mtsf", *system.long_run_measures) if name not in unseen]
         loose = [name for name in basic if relative_width(draws[name]) > precision]
-        notes = []
+        notes = inherited_ages(system)
         if unseen:
             notes.append(
                 f"No estimate for {listing(unseen)}: the failures or other events that decide them are too rare to "

@@ -17,6 +17,7 @@ from rpgt.errors import ModelError, choose, listing, located, warn
 from rpgt.graphical.method import Graphical
 from rpgt.kernel.block import ACCURATE
 from rpgt.kernel.chain import Kernel
+from rpgt.model.doubts import inherited_ages
 from rpgt.model.reach import reachable
 from rpgt.model.system import System
 
@@ -37,17 +38,23 @@ def numeric_kernel(system: System) -> Kernel:
     return kernel
 
 
-def reach_notes(kernel: Kernel) -> list[str]:
-    """Warn of states that no path reaches. Those cut off only by a rate of 0 are meant to be, and get just a note."""
-    system = kernel.system
-    unreached = ~kernel.dynamics.layout.reached
-    if not unreached.any():
-        return []
-    names = listing(system.states[state] for state in np.flatnonzero(unreached))
-    note = f"These states are unreachable from the initial state, and play no part: {names}."
-    if not reachable(len(system), system.source, system.target, system.initial).all():
-        warn(note)
-    return [note]
+def structure_notes(kernel: Kernel) -> list[str]:
+    """What in the diagram may be a slip.
+
+    States that no path reaches also get a warning, unless they are cut off only by a rate of 0, which is meant.
+    """
+    system, layout = kernel.system, kernel.dynamics.layout
+    notes, stuck = inherited_ages(system), layout.reached.copy()
+    stuck[system.source[layout.live & (system.source != system.target)]] = False
+    if stuck.any() and len(system) > 1:
+        names = listing(system.states[state] for state in np.flatnonzero(stuck))
+        notes.append(f"These states have no way out, so the system stays in the first that it enters: {names}.")
+    if not layout.reached.all():
+        names = listing(system.states[state] for state in np.flatnonzero(~layout.reached))
+        notes.append(f"These states are unreachable from the initial state, and play no part: {names}.")
+        if not reachable(len(system), system.source, system.target, system.initial).all():
+            warn(notes[-1])
+    return notes
 
 
 class Analysis:

@@ -20,10 +20,12 @@ from rpgt.arithmetic.formulas import Formulas
 from rpgt.errors import Faults, ModelError
 from rpgt.kernel.transforms import general_moment, general_transform, law_forms
 from rpgt.model.distributions import distribution
+from rpgt.model.doubts import loose_shares, tie
 from rpgt.model.laws import Erlang, Law
 from rpgt.model.plain import FloatAlgebra
 from rpgt.model.reader import is_policy, read, reassigned
 from rpgt.model.system import System
+from rpgt.notation.symbols import tag
 from rpgt.studies.analysis import INFINITE, Analysis, numeric_kernel
 from rpgt.studies.circuits import Circuits, StateCircuits, shape_of, written
 from rpgt.studies.derive import as_sympy, readable, symbolic_kernel, symbolic_measure
@@ -59,18 +61,19 @@ def _check_structure(system: System, finding: Finding) -> Finding:
     kernel, (kind, _, state) = shape_of(system), finding.measure.lower().partition(".")
     if kind == "regenerative":
         right = [str(system.states[k]) for k in kernel.cycle.states]
-        return replace(finding, agrees={*re.findall(r"[^\s,]+", finding.printed)} == {*right}, right=", ".join(right))
+        printed = set(map(tag, re.findall(r"[^\s,]+", finding.printed)))
+        return replace(finding, agrees=printed == set(map(tag, right)), right=", ".join(right))
     table = Circuits(kernel)
     if kind == "base":
-        return replace(finding, agrees=finding.printed == str(table.base), right=table.base)
-    name = system.states[system.index(finding.measure[-len(state) :])]
-    right_circuits = written(getattr(table[name], kind) if name in table else ())
-    printed = set(re.findall(r"\([^()]*\)", finding.printed.replace(" ", "")))
-    return replace(
-        finding,
-        agrees=printed == set(re.findall(r"\([^()]*\)", right_circuits.replace(" ", ""))),
-        right=right_circuits or "none",
+        return replace(finding, agrees=tag(finding.printed) == tag(table.base), right=table.base)
+    asked, tagged = finding.measure[-len(state) :], {tag(name): name for name in system.states}
+    name = system.states[system.index(tagged.get(tag(asked), asked))]
+    circuits = getattr(table[name], kind) if name in table else ()
+    printed_circuits = (inside.split(",") for inside in re.findall(r"\(([^()]*)\)", finding.printed))
+    theirs, ours = (
+        {tuple(tag(str(k).strip()) for k in path) for path in each} for each in (printed_circuits, circuits)
     )
+    return replace(finding, agrees=theirs == ours, right=written(circuits) or "none")
 
 
 def _check_number(system: System, finding: Finding, printed: tuple[Fraction, Fraction]) -> Finding:
@@ -188,6 +191,18 @@ def _check_formula(system: System, finding: Finding) -> Finding:
     return replace(finding, agrees=True, remark="The two have different forms, and agree at every point tried.")
 
 
+def _check_tied(model: Any, finding: Finding, values: Mapping[str, Any], clocks: Any) -> Finding:
+    """A formula that differs gets a second chance, with the shares of each rate held to a sum of 1."""
+    system = read(model, values, clocks)
+    first = _check_formula(system, finding)
+    ties = {names[-1]: tie(names) for names in loose_shares(system) if not system.fixed & set(names)}
+    if first.agrees or not ties:
+        return first
+    second = _check_formula(read(model, {**values, **ties}, clocks), finding)
+    given = ", ".join(f"{name} = {value}" for name, value in ties.items())
+    return replace(second, remark=f"This takes {given}. {second.remark}".strip())
+
+
 def _check_policy(policy: Any, finding: Finding, values: Mapping[str, Any], clocks: Any) -> Finding:
     from rpgt import replacement
 
@@ -241,6 +256,6 @@ def audit(model: Any, *, values: Mapping[str, Any] | None = None, clocks: Mappin
             elif printed := printed_number(text):
                 findings.append(_check_number(read(model, settings, clocks, numeric=True), finding, printed))
             else:
-                findings.append(_check_formula(read(model, settings, clocks), finding))
+                findings.append(_check_tied(model, finding, settings, clocks))
     faults.raise_any()
     return Audit(name, findings)

@@ -18,7 +18,7 @@ from rpgt.model.reader import read
 from rpgt.model.system import System
 from rpgt.notation.document import Block, Table
 from rpgt.notation.shown import Result
-from rpgt.studies.analysis import reach_notes
+from rpgt.studies.analysis import structure_notes
 
 Circuit = tuple[Hashable, ...]
 
@@ -114,5 +114,5 @@ def circuits(
     with precise():
         kernel = shape_of(read(model, values, clocks))
         found = Circuits(kernel)
-    found.notes = tuple(reach_notes(kernel))
+    found.notes = tuple(structure_notes(kernel))
     return found

@@ -17,12 +17,13 @@ from rpgt.arithmetic.to_sympy import to_sympy
 from rpgt.errors import ModelError, choose, listing, located, warn
 from rpgt.kernel.chain import Kernel
 from rpgt.kernel.probabilities import ProbabilityKernel
+from rpgt.model.doubts import untied
 from rpgt.model.reader import read
 from rpgt.model.system import System
 from rpgt.notation.document import Block, Equation, Table
 from rpgt.notation.symbols import symbol, word
 from rpgt.notation.writers import math_latex
-from rpgt.studies.analysis import INFINITE, PRODUCT_RULE, Analysis, reach_notes
+from rpgt.studies.analysis import INFINITE, PRODUCT_RULE, Analysis, structure_notes
 from rpgt.studies.profit import used_measures
 from rpgt.studies.results import Measures
 
@@ -49,6 +50,7 @@ def symbolic_kernel(system: System, terms: str, work: int = limits.FORMULA_WORK)
     declared = {*system.parameters, *(name for key in system.fixed for name in system.parameters[key].names)}
     if system.parameters and (undeclared := [name for name in system.names if name not in declared]):
         notes.append(f"These names are not among the model's parameters, and stay symbols: {listing(undeclared)}.")
+    notes += untied(system, system.parameters.keys() - system.fixed)
     if terms == "probabilities":
         with precise():
             shape = Kernel.sketch(system, Outline(lambda expression: formulas.value(expression).is_zero()))
@@ -143,4 +145,4 @@ def derive(
         analysis = Analysis(kernel, method, base, loops)
     if analysis.product:
         warn(PRODUCT_RULE)
-    return Derivation(analysis, notes + reach_notes(kernel))
+    return Derivation(analysis, notes + structure_notes(kernel))

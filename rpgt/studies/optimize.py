@@ -168,7 +168,7 @@ def optimize(
             moved = np.where(np.arange(len(names)) == position, ends, point)
             if name not in on_bound and loss(moved) <= least + _TIE * abs(least):
                 point, on_bound[name] = moved, side
-                notes.append(f"The best {name} lies on its {side} bound. A wider range may do better.")
+                notes.append(f"The best {name} lies on its {side} bound. If it can go further, that may do better.")
     setting = dict(zip(names, point.tolist(), strict=True))
     with precise():
         evaluator = Evaluator(system, [measure])

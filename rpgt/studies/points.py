@@ -16,12 +16,13 @@ from rpgt.errors import Faults, ModelError, located, suggest, warn
 from rpgt.kernel.block import ACCURATE
 from rpgt.kernel.chain import Kernel
 from rpgt.model.checks import bounded_expressions
+from rpgt.model.doubts import inherited_ages, untied
 from rpgt.model.parser import parse_name
 from rpgt.model.plain import float_profit
 from rpgt.model.reader import read, reassigned
 from rpgt.model.system import System
 from rpgt.notation.progress import progress
-from rpgt.studies.analysis import INFINITE, Analysis, inaccuracy, numeric_kernel, reach_notes
+from rpgt.studies.analysis import INFINITE, Analysis, inaccuracy, numeric_kernel, structure_notes
 from rpgt.studies.profit import numeric_measure, used_measures
 
 Points = Mapping[str, np.ndarray]
@@ -43,6 +44,8 @@ def varied(
             if names[-1] in names[:-1]:
                 raise ModelError("it is given twice. Keep one.")
     faults.raise_any()
+    for note in untied(system, names):
+        warn(note)
     lacking = {name: start for name, start in zip(names, starts.values(), strict=True) if name not in system.parameters}
     return read(model, {**(values or {}), **lacking}, clocks, numeric=True), names
 
@@ -152,8 +155,8 @@ class Evaluator:
         for note in notes:
             warn(note)
         with precise():
-            reach_notes(numeric_kernel(self.system))
-        return tuple(notes)
+            structure_notes(numeric_kernel(self.system))
+        return (*notes, *inherited_ages(self.system))
 
 
 def _point(points: Points, index: int) -> dict[str, float]:

@@ -18,6 +18,7 @@ from rpgt.studies.analysis import Analysis
 
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾", "0123456789()")
 _MARKED = re.compile(r"(?<![A-Za-z_])([pm][_0-9A-Za-z]+)\^(\([\w, ]+\)|\{\(?[\w, ]+\)?\})")
+_DOTTED = re.compile(r"(?<![A-Za-z_])([pm])_?(\{)?([0-9]+)\.([0-9]+(?:,[0-9]+)*)(?(2)\})")
 _GLUED = re.compile(r"(?<=[0-9])(?=(?:p|mu|m)_?[0-9])")
 KERNEL_NAME = re.compile(r"(p|mu|m|V)'?_?[0-9][\w']*")
 
@@ -84,9 +85,15 @@ class KernelSymbols:
             raise ModelError(f"{name!r} is ambiguous. Write {' or '.join(options)}.")
         return next(iter(self._table[name].values()))()
 
+    def _undotted(self, found: re.Match[str]) -> str:
+        """p11.2 is p11^(2), and p10.23 passes state 23, or else states 2 and 3."""
+        stem, passed = found[1] + found[3], found[4].split(",")
+        return f" {stem}{_via(passed if stem + _via(passed) in self else list(''.join(passed)))} "
+
     def parse(self, text: str) -> tuple[Expression, dict[str, tuple[str, Expression | None]]]:
         """A formula, and the clock and argument of each transform in it (None for the clock's mean)."""
         text = plain(re.sub("⁽[⁰¹²³⁴⁵⁶⁷⁸⁹,]+⁾", lambda run: "^" + run[0].translate(_RAISED), text))
+        text = _DOTTED.sub(self._undotted, text)
         text = re.sub(r"_\{([\w, ]+)\}", lambda run: "_" + re.sub("[, ]+", "_", run[1]), text)
         text = re.sub(
             r"(?<![A-Za-z_])([pmV]_?[0-9]+),(?=[0-9])", r"\1_", _GLUED.sub(" ", re.sub("μ'(_?[0-9]+)", r"μ\1'", text))

@@ -15,6 +15,7 @@ from rpgt.arithmetic.base import Number
 from rpgt.arithmetic.floats import Floats, precise, to_float
 from rpgt.errors import Faults, ModelError
 from rpgt.model.checks import evaluated
+from rpgt.model.doubts import untied
 from rpgt.model.laws import SUM_TOLERANCE
 from rpgt.model.parser import parse
 from rpgt.model.reader import read
@@ -126,7 +127,7 @@ def sensitivity(
     def noise() -> float:
         return max(evaluator.error / 2, 1e-15 if inexact or len(system) > limits.SMALL_STATES else 1e-60)
 
-    effects, notes = {}, []
+    effects, notes = {}, untied(system, free)
     with precise():
         here = {name: arf(value) for name, value in evaluator.exactly({}).items()}
         if not here[measure].is_finite():

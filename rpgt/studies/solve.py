@@ -13,7 +13,7 @@ from rpgt.kernel.block import ACCURATE
 from rpgt.kernel.chain import Kernel
 from rpgt.model.reader import read
 from rpgt.notation.document import Block, Table
-from rpgt.studies.analysis import PRODUCT_RULE, Analysis, inaccuracy, numeric_kernel, reach_notes
+from rpgt.studies.analysis import PRODUCT_RULE, Analysis, inaccuracy, numeric_kernel, structure_notes
 from rpgt.studies.profit import numeric_measure
 from rpgt.studies.results import Measures
 
@@ -38,7 +38,7 @@ class Solution(Measures[float]):
     def _warn(self) -> None:
         """Raise as warnings the notes that bear on the numbers."""
         kernel = self._analysis.kernel
-        self._notes += reach_notes(kernel)
+        self._notes += structure_notes(kernel)
         inexact = [inaccuracy(kernel.caveats.error)] if kernel.caveats.error > ACCURATE else []
         for note in [*self._beyond, *inexact, *[PRODUCT_RULE] * self._analysis.product]:
             warn(note)

@@ -13,7 +13,7 @@ from rpgt.errors import ModelError
 from rpgt.kernel.chain import Route
 from rpgt.kernel.probabilities import ProbabilityKernel
 from rpgt.model.system import System
-from rpgt.notation.symbols import Math, subscripted, symbol
+from rpgt.notation.symbols import Math, state_number, subscripted, symbol
 from rpgt.studies.analysis import Analysis
 from rpgt.studies.derive import readable, symbolic_kernel
 from rpgt.writeup.layout import Layout
@@ -21,13 +21,14 @@ from rpgt.writeup.layout import Layout
 
 def numbered(model: Any) -> tuple[Any, dict[int, str]]:
     """The model with its states numbered, as in a paper, and the names that they had, if those were not numbers."""
-    if all(type(state) is int and state >= 0 for state in model):
-        return model, {}
-    names = dict(enumerate(map(str, model)))
-    copy = nx.convert_node_labels_to_integers(model)
-    copy.graph["initial"] = list(model).index(model.graph["initial"]) if model.graph.get("initial") is not None else 0
-    for state, attributes in copy.nodes(data=True):
-        attributes.setdefault("label", names[state])
+    numbers, names = list(map(state_number, model)), {}
+    if None in numbers or len(set(numbers)) < len(numbers):
+        numbers, names = list(range(len(model))), dict(enumerate(map(str, model)))
+    renamed = dict(zip(model, numbers, strict=True))
+    copy = nx.relabel_nodes(model, renamed)
+    copy.graph["initial"] = renamed.get(model.graph.get("initial"))
+    for state, name in names.items():
+        copy.nodes[state].setdefault("label", name)
     return copy, names
 
 
