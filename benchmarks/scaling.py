@@ -26,7 +26,7 @@ def weibull_standby(size: int) -> Any:
 
 
 def _cost(work: Callable[[Any], Any], given: Any) -> tuple[float, float]:
-    seconds = best_of(2, lambda: work(given))[0]
+    seconds = best_of(5, lambda: work(given))[0]
     tracemalloc.start()
     work(given)
     peak = tracemalloc.get_traced_memory()[1]

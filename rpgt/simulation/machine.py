@@ -11,7 +11,7 @@ from rpgt.errors import ModelError
 from rpgt.model.distributions import distribution
 from rpgt.model.reach import grouped
 from rpgt.model.system import System
-from rpgt.simulation.loop import HUNGRY, SPENT, TIED, advance
+from rpgt.simulation.loop import HUNGRY, SPENT, TIED, advance, advance_by_rates
 
 # The loop returns this often, so that progress shows and Ctrl-C is heard.
 _SLICE = 4_000_000
@@ -100,10 +100,11 @@ class Machine:
         moving = counts, times, walker.remaining, np.maximum(walker.remaining, 0)
         ends = np.empty(runs), np.empty(runs, dtype=int)
         reason, stop = SPENT, self._never if stop is None else stop
+        loop = advance if self.laws else advance_by_rates
         while events > 0 and reason in (SPENT, HUNGRY):
             counts[1] = allowed = min(events, _SLICE)
             sums = tally.time_in, tally.taken
-            reason, clock, other = advance(self._tables, stop, start, moving, self._draws, sums, ends, self.rng)
+            reason, clock, other = loop(self._tables, stop, start, moving, self._draws, sums, ends, self.rng)
             used = allowed - int(counts[1])
             events, self.events = events - used, self.events + used
             self.report(used)

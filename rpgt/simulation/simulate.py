@@ -119,7 +119,7 @@ def simulate(
         raise ModelError(f"precision: {brief(precision)} is not between 0 and 1. For ±1 %, give 0.01.")
     seed = int(np.random.default_rng().integers(2**32)) if seed is None else whole_number("seed", seed, 0, 2**128)
     with progress("Simulating", events) as report, np.errstate(all="ignore"):
-        machine = Machine(system, np.random.default_rng(seed), report)
+        machine = Machine(system, np.random.Generator(np.random.SFC64(seed)), report)
         draws = {"mtsf": lifetime_draws(machine, events // 2, precision)}
         draws |= long_run_draws(machine, events - machine.events, precision)
         draws = {name: each if relative_width(each) < _TOO_WIDE else each * np.nan for name, each in draws.items()}
