@@ -163,10 +163,6 @@ def standardised(law: Law, numbers: list[float]) -> tuple[Distribution, float]:
         named = dict(zip(law.arguments, numbers, strict=True))
         shapes = tuple(named[key] for key in (law.generator.shapes or "").replace(",", " ").split())
         return Continuous((Part(law.generator, shapes, named.get("loc", 0.0), named.get("scale", 1.0)),)), 1.0
-    if law.family in ("lindley", "hyperexponential"):
-        value = dict(zip(law.expressions(), numbers, strict=True))
-        mixture = stages(law, value.__getitem__) or []
-        return Continuous(tuple(Part(stats.gamma, (k,), 0.0, 1 / rate, w) for w, k, rate in mixture if w)), 1.0
     families: dict[str, Callable[..., tuple[Part, float]]] = {
         "exponential": lambda rate: (Part(stats.expon), 1 / rate),
         "erlang": lambda shape, rate: (Part(stats.gamma, (shape,)), 1 / rate),
@@ -177,6 +173,10 @@ def standardised(law: Law, numbers: list[float]) -> tuple[Distribution, float]:
         "rayleigh": lambda scale: (Part(stats.rayleigh), scale),
         "inverse_gaussian": lambda mean, shape: (Part(stats.invgauss, (mean / shape,)), shape),
     }
+    if law.family not in families:
+        value = dict(zip(law.expressions(), numbers, strict=True))
+        mixture = stages(law, value.__getitem__) or []
+        return Continuous(tuple(Part(stats.gamma, (k,), 0.0, 1 / rate, w) for w, k, rate in mixture if w)), 1.0
     part, scale = families[law.family](*numbers)
     return Continuous((part,)), scale
 
