@@ -109,7 +109,7 @@ def test_ctrl_c_ends_cleanly(command, monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("rpgt.simulation.machine.advance", interrupted)
+    monkeypatch.setattr("rpgt.simulation.machine.advance_by_rates", interrupted)
     run = command("simulate", "one_unit")
     assert (run.code, run.out, run.err.strip()) == (130, "", "")
 
