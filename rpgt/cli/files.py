@@ -76,19 +76,19 @@ def report(
 def _overridden(model: Any, values: dict[str, str], clocks: dict[str, str]) -> Any:
     """A copy of a model or policy, with the overrides written in."""
     from rpgt.model.parser import parse_name
-    from rpgt.model.reader import read
-    from rpgt.replacement.policy import POLICY_KEYS, Policy, read_policy
+    from rpgt.model.reader import is_policy, read
+    from rpgt.replacement.policy import POLICY_KEYS, read_policy
 
     model = copy.deepcopy(model)
-    is_policy = isinstance(model, Policy)
-    (read_policy if is_policy else read)(model, values, clocks)
-    top = vars(model) if is_policy else model.graph
+    policy = is_policy(model)
+    (read_policy if policy else read)(model, values, clocks)
+    top = vars(model) if policy else model.graph
     parameters = {parse_name(name): value for name, value in (top.get("parameters") or {}).items()}
     for name, value in values.items():
-        (top if is_policy and name in POLICY_KEYS and name not in parameters else parameters)[parse_name(name)] = value
+        (top if policy and name in POLICY_KEYS and name not in parameters else parameters)[parse_name(name)] = value
     top["parameters"] = parameters
     if clocks:
-        top.update(clocks if is_policy else {"clocks": dict(top.get("clocks") or {}) | clocks})
+        top.update(clocks if policy else {"clocks": dict(top.get("clocks") or {}) | clocks})
     return model
 
 

@@ -61,19 +61,20 @@ def loose_shares(system: System) -> list[tuple[str, ...]]:
 
 def untied(system: System, changed: Collection[str]) -> list[str]:
     """A note on each set of loose shares, one of which is `changed`."""
-    return [
-        f"{listing(names)} split a rate and add up to 1 in the model, but each changes on its own. "
-        f'To keep their sum at 1, define {names[-1]} = "{tie(names)}".'
-        for names in (loose_shares(system) if changed else ())
-        if set(names) & set(changed)
-    ]
+    return [_advice(names) for names in loose_shares(system) if set(names) & set(changed)]
 
 
 def unbalanced(system: System) -> list[str]:
     """The same, where `values=` has left the sum off 1."""
-    known = system.values.known
     groups = loose_shares(system) if system.fixed else []
-    return untied(system, [names[0] for names in groups if sum(known[name] for name in names) != 1])
+    return [_advice(names) for names in groups if sum(system.values.known[name] for name in names) != 1]
+
+
+def _advice(names: tuple[str, ...]) -> str:
+    return (
+        f"{listing(names)} split a rate and add up to 1 in the model, but each changes on its own. "
+        f'To keep their sum at 1, define {names[-1]} = "{tie(names)}".'
+    )
 
 
 def tie(names: tuple[str, ...]) -> str:

@@ -155,7 +155,7 @@ class Evaluator:
         for note in notes:
             warn(note)
         with precise():
-            structure_notes(numeric_kernel(self.system))
+            structure_notes(numeric_kernel(self.system))  # for its warning; its notes may not hold at every point
         return (*notes, *inherited_ages(self.system))
 
 
