@@ -89,3 +89,10 @@ def test_states_named_as_in_the_papers(tmp_path):
     assert rpgt.audit(model).agree
     assert sympy.Symbol("mu_1") in rpgt.derive(model, "probabilities")["mtsf"].free_symbols
     assert "p_{22}^{(3)}" in rpgt.report(model, tmp_path / "report.md").read_text(encoding="utf-8")
+
+
+def test_states_that_are_written_alike_do_not_share_symbols():
+    model = build({7: "up", "7": "up", 2: "failed"}, [(7, "7", 1), ("7", 2, 5), (2, 7, 1)])
+    with pytest.raises(rpgt.ModelError, match="both written 7"):
+        rpgt.derive(model, "probabilities")
+    assert rpgt.derive(model)["mtsf"] == sympy.Rational(6, 5)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -14,7 +14,7 @@ from rpgt.arithmetic.formulas import Formulas
 from rpgt.arithmetic.rational import Ratio
 from rpgt.arithmetic.shares import shortened
 from rpgt.arithmetic.sparse import Sparse
-from rpgt.errors import listing
+from rpgt.errors import ModelError, listing
 from rpgt.kernel.chain import Chain, Kernel, Route
 from rpgt.kernel.layout import Layout
 from rpgt.notation.symbols import subscripted, tag
@@ -27,6 +27,8 @@ class ProbabilityKernel(Kernel):
 
     def __init__(self, shape: Kernel, formulas: Formulas) -> None:
         self.system, self.arithmetic, self.shape = shape.system, formulas, shape
+        if alike := [name for name, count in Counter(map(str, self.system.states)).items() if count > 1]:
+            raise ModelError(f"two states are both written {alike[0]}, so they would share their symbols. Rename one.")
         self.dynamics, self.carries, self.caveats = shape.dynamics, shape.carries, shape.caveats
         #: What each symbol means.
         self.symbols: dict[str, str] = {}
