@@ -12,6 +12,8 @@ from .analysis.derive import Derivation as Derivation
 from .analysis.derive import derive as derive
 from .analysis.kernel_table import KernelTable as KernelTable
 from .analysis.kernel_table import Transition as Transition
+from .analysis.laplace import Transforms as Transforms
+from .analysis.laplace import laplace as laplace
 from .analysis.optimize import Optimum as Optimum
 from .analysis.optimize import optimize as optimize
 from .analysis.sensitivity import Effect as Effect

@@ -5,7 +5,7 @@ import sympy
 from support import case, standby
 
 import rpgt
-from rpgt.analysis.derive import symbolic_kernel
+from rpgt.analysis.formulas import symbolic_kernel
 from rpgt.model.reader import read
 from rpgt.notation import table
 from rpgt.notation.document import Heading, Table

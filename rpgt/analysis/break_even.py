@@ -13,8 +13,9 @@ import numpy as np
 
 from rpgt.analysis.breakpoints import Breakpoints
 from rpgt.analysis.cut_offs import CutOffs, Wording
-from rpgt.analysis.points import Evaluator, read_varying
+from rpgt.analysis.points import Evaluator, with_most_digits
 from rpgt.analysis.ranges import Bounds, costly_grid, read_bounds, search_grid
+from rpgt.analysis.settings import read_varying
 from rpgt.errors import ModelError, located
 from rpgt.expressions.doubles import constant
 from rpgt.expressions.parser import parse, parse_name
@@ -23,6 +24,7 @@ from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
 from rpgt.model.measures import Measure, Profit
 from rpgt.model.reader import read
 from rpgt.model.system import System
+from rpgt.model.time_measures import AtTime
 from rpgt.numerics.floats import precise, to_float
 from rpgt.numerics.roots import HUGE, NOISE, Interval, sign_chart
 
@@ -82,8 +84,8 @@ def break_even(
     [17.025]
     """
     interval = None if within is None else read_bounds(parameter, within)
-    system, (name,) = read_varying(model, {parameter: _start(interval)}, values, clocks)
-    chosen = system.measures.find(measure)
+    system, (name,) = read_varying(model, {parameter: _start(interval)}, values, clocks, [measure])
+    (chosen,) = system.asked
     with located("target"):
         level = constant(target)
     difference = _Difference(name, [system], chosen, Values({})(parse(target)))
@@ -144,7 +146,10 @@ def crossover(
     interval = None if within is None else read_bounds(parameter, within)
     name = parse_name(parameter)
     models = {"the first model": first, "the second model": second}
-    as_given = [read(model) for model in models.values()]
+    as_given = []
+    for place, model in models.items():
+        with located(place):
+            as_given.append(read(model, measures=[measure]))
     all_parameters = {known for system in as_given for known in system.names}
     all_clocks = {known for system in as_given for known in system.clocks}
 
@@ -158,9 +163,10 @@ def crossover(
                 _without({name: _start(interval)}, foreign_parameters),
                 _without(values, foreign_parameters, parse_name),
                 _without(clocks, foreign_clocks),
+                [measure],
             )
-            chosen = system.measures.find(measure)
         systems.append(system)
+    (chosen,) = systems[0].asked
     difference = _Difference(name, systems, chosen)
     result = difference.cut_offs(interval, _rivals_wording(systems, chosen))
     result.name = _rivals_title(systems)
@@ -179,16 +185,19 @@ class _Difference:
     ) -> None:
         self.parameter = parameter
         self.sign = 1
-        if measure.complement is not None:
-            # Near 1 a probability has few digits left, and its complement has them all:
-            # A - target = -((1 - A) - (1 - target)).
-            measure = measure.complement
+        # Near 1 a probability has few digits left, and its complement has them all:
+        # A - target = -((1 - A) - (1 - target)).
+        if len(systems) == 2 or not isinstance(measure, AtTime):
+            finer = with_most_digits(systems[0], measure, {})
+        else:
+            finer = (measure.complement or measure) if target > 0.5 else measure
+        if finer is not measure:
             target = 1 - target
             self.sign = -1
         self.target = target
-        self.measure_name = measure.name
+        self.measure_name = finer.name
         # Each system has its own measure of this name: two profits have different expressions.
-        self.sides = [Evaluator(system, [system.measures[measure.name]]) for system in systems]
+        self.sides = [Evaluator(system, [system.measures.find(finer.name)]) for system in systems]
 
     def __call__(self, value: float) -> float:
         """Compute the difference in full precision, since near a root its terms cancel."""
@@ -223,7 +232,11 @@ class _Difference:
         second = measures[1] if len(measures) == 2 else float(self.target)
         with np.errstate(all="ignore"):
             difference = _finite(first - second)
-        significant = np.abs(difference) > NOISE * np.minimum(np.abs(first), np.abs(second))
+        noise = NOISE * np.minimum(np.abs(first), np.abs(second))
+        for side in self.sides:
+            if side.timed is not None:
+                noise = noise + side.timed.latest[self.measure_name].error
+        significant = np.abs(difference) > noise
         return np.where(significant, self.sign * difference, 0)
 
     def _rounded(self, value: float) -> float:
@@ -235,14 +248,14 @@ class _Difference:
         systems = [side.system for side in self.sides if self.parameter in side.system.names]
         notes = []
         grid = None
-        if any(side.needs_panels() for side in self.sides):
+        if any(side.is_costly() for side in self.sides):
             grid = costly_grid(systems, self.parameter, within)
         if grid is None:
             grid = search_grid(systems, self.parameter, within)
         elif within is None:
             notes.append(
-                f"Since clocks overlap, only {self.parameter} from {grid[0]:g} to {grid[-1]:g} was "
-                "searched. For another range, give it (within=, --within)."
+                f"Each value is slow to find, so only {self.parameter} from {grid[0]:g} to "
+                f"{grid[-1]:g} was searched. For another range, give it (within=, --within)."
             )
         breakpoints = [Breakpoints(system, self.parameter, grid, {}) for system in systems]
         added = [value for found in breakpoints for value in found.with_sides()]
@@ -255,10 +268,19 @@ class _Difference:
         result.notes += tuple(notes)
         for found in breakpoints:
             result.notes += found.notes
+        self._keep_shortfalls_at(chart.roots)
         for side in self.sides:
             # A measure overflows only far out in the search, where its sign is still right.
             result.notes += side.report_caveats(overflow_matters=False)
         return result
+
+    def _keep_shortfalls_at(self, roots: Sequence[float]) -> None:
+        """Note a curve's accuracy only at the roots. Elsewhere its sign alone was used."""
+        timed = [side.timed for side in self.sides if side.timed is not None]
+        for each in timed:
+            each.forget_shortfalls()
+        for root in roots if timed else ():
+            self(root)
 
 
 def _finite(difference: float | np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 from rpgt import limits
@@ -13,6 +14,7 @@ from rpgt.analysis.refinement import numeric_kernel
 from rpgt.analysis.solve import Solution, solve_and_warn
 from rpgt.errors import ModelError, listing
 from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
+from rpgt.model.measures import MTSF, Measure
 from rpgt.model.reader import read
 from rpgt.model.system import System
 from rpgt.notation.document import Block, Inline, Table
@@ -22,8 +24,9 @@ from rpgt.numerics.arithmetic import Number
 from rpgt.numerics.floats import precise
 
 if TYPE_CHECKING:
-    from rpgt.analysis.derive import Terms
+    from rpgt.analysis.formulas import Terms
     from rpgt.analysis.simulate import Estimate
+    from rpgt.numerics.rational import Ratio
 
 #: The greatest relative difference at which two exact values agree.
 AGREEMENT = 1e-9
@@ -45,7 +48,8 @@ def compare(
 ) -> Comparison:
     """Compute each measure by RPGT and by the conventional method, and compare the two.
 
-    The two methods share only the kernel. For a small model their formulas are compared too.
+    The two methods share only the kernel. For a small model their formulas are compared too,
+    and RPGT's are compared with the limits at s = 0 of the transforms N(s)/D(s).
     If regeneration points do not recur, there is only one solution, and a simulation checks it.
 
     Parameters
@@ -83,17 +87,19 @@ def compare(
     system = read(model, values, clocks, numeric=True)
     with precise():
         kernel = numeric_kernel(system)
-        measures = list(system.measures.values())
-        graphical = solve_and_warn(Analysis(kernel, "rpgt", base), measures)
-        conventional = Solution(Analysis(kernel, "regenerative"), measures)
+        graphical = solve_and_warn(Analysis(kernel, "rpgt", base))
+        conventional = Solution(Analysis(kernel, "regenerative"))
         inexact = None
         if product:
-            inexact = Solution(Analysis(kernel, "rpgt", base, "product"), measures)
+            inexact = Solution(Analysis(kernel, "rpgt", base, "product"))
         identical: dict[str, bool] = {}
+        limits_agree: dict[str, bool] = {}
         notes = list(graphical.notes)
         if kernel.regenerates:
             identical, formula_notes = _compare_formulas(system, base)
             notes += formula_notes
+            limits_agree = _compare_limits(system, base)
+            identical |= {name: False for name, agrees in limits_agree.items() if not agrees}
         else:
             simulate = True
 
@@ -120,7 +126,7 @@ def compare(
             error = _relative_error(inexact[name], value)
             row = row._replace(product=inexact[name], product_error=error)
         rows[name] = row
-    return Comparison(system.name, rows, graphical.base, notes)
+    return Comparison(system.name, rows, graphical.base, limits_agree, notes)
 
 
 def relative_difference(first: float, second: float) -> float:
@@ -156,10 +162,36 @@ def _compare_formulas(system: System, base: Hashable | None) -> tuple[dict[str, 
     return {}, ["The formulas are too large to compare quickly, so only the numbers were."]
 
 
+def _compare_limits(system: System, base: Hashable | None) -> dict[str, bool]:
+    """Tell for which measures the limit of N(s)/D(s) is RPGT's formula, if that is quick."""
+    if len(system) > limits.COMPARE_STATES:
+        return {}
+    # SymPy is slow to import.
+    from rpgt.analysis.formulas import symbolic_kernel
+    from rpgt.numerics.formulas import as_ratio
+    from rpgt.solvers.conventional.transforms import long_run_limit, mtsf_limit
+
+    found = {}
+    with suppress(ModelError):
+        kernel, _ = symbolic_kernel(system, "probabilities", limits.QUICK_FORMULA_WORK)
+        graphical = Analysis(kernel, "rpgt", base)
+        chain = kernel.first_passage
+        limit_of = long_run_limit(kernel.embedded)
+        pairs: list[tuple[Measure, Ratio | None]] = []
+        if chain.fails_surely and not chain.starts_failed:
+            pairs.append((MTSF, mtsf_limit(chain)))
+        pairs += [(each, limit_of(kernel.reward(each))) for each in system.measures.long_run]
+        for measure, limit in pairs:
+            if limit is not None:
+                found[measure.name] = (limit - as_ratio(graphical.measure(measure))).is_zero()
+    return found
+
+
 def _identical_in(terms: Terms, system: System, base: Hashable | None) -> dict[str, bool]:
     """Derive each measure by both methods, within a small budget, and compare the formulas."""
     # SymPy is slow to import.
-    from rpgt.analysis.derive import as_sympy, symbolic_kernel
+    from rpgt.analysis.derive import as_sympy
+    from rpgt.analysis.formulas import symbolic_kernel
     from rpgt.numerics.rational import Ratio
 
     def are_identical(first: Number, second: Number) -> bool:
@@ -230,6 +262,9 @@ class Comparison(Result[str, ComparedMeasure]):
     agree : bool
         Whether no check found a difference. The product loop rule does not count, and neither does
         the simulation for a measure in `not_simulated`.
+    limits : dict
+        Measure -> whether the limit at s = 0 of its transform N(s)/D(s) is RPGT's formula. It is
+        empty if the model is too large for that check.
     not_simulated : tuple of str
         The measures for which a simulation was asked, and gave no estimate.
     base : state
@@ -242,8 +277,14 @@ class Comparison(Result[str, ComparedMeasure]):
     """
 
     def __init__(
-        self, name: str, rows: dict[str, ComparedMeasure], base: Hashable, notes: Iterable[str]
+        self,
+        name: str,
+        rows: dict[str, ComparedMeasure],
+        base: Hashable,
+        limits: Mapping[str, bool],
+        notes: Iterable[str],
     ) -> None:
+        self.limits = dict(limits)
         self.name = name
         self.base = base
         self.notes = tuple(dict.fromkeys(notes))
@@ -288,6 +329,8 @@ class Comparison(Result[str, ComparedMeasure]):
     def _blocks(self) -> list[Block]:
         rows = [_cells(name, row) for name, row in self.items()]
         ending = f"The base state is {self.base}."
+        if self.limits and all(self.limits.values()):
+            ending += " The limits of the transforms N(s)/D(s) at s = 0 are RPGT's formulas."
         if self.base is None:
             rows = [_direct_cells(name, row) for name, row in self.items()]
             ending = "No regeneration point recurs, so RPGT does not apply."
@@ -303,6 +346,7 @@ class Comparison(Result[str, ComparedMeasure]):
             "measures": measures,
             "agree": self.agree,
             "base": self.base,
+            "limits": self.limits,
             "not_simulated": list(self.not_simulated),
         }
 

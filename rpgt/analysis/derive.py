@@ -5,36 +5,34 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
 
 import sympy
 
 from rpgt import limits
+from rpgt.analysis.closed_form import ClosedForm, closed_form
 from rpgt.analysis.exact import Analysis, LoopRule, Method
-from rpgt.analysis.formulas import formulas_for
+from rpgt.analysis.formulas import Terms, symbolic_kernel
 from rpgt.analysis.notes import PRODUCT_RULE, structure_notes, warn_if_unreachable
 from rpgt.analysis.own_symbols import OwnSymbols
 from rpgt.analysis.profit import is_infinite
 from rpgt.analysis.results import ExactResult
-from rpgt.errors import ModelError, choose, listing, refusal, warn
+from rpgt.errors import ModelError, refusal, warn
 from rpgt.kernel.chain import Kernel
 from rpgt.kernel.probabilities import ProbabilityKernel
-from rpgt.model.cautions import untied
 from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
 from rpgt.model.reader import read
 from rpgt.model.system import System
+from rpgt.model.time_measures import by_kind
 from rpgt.notation.document import Block, Equation, Table
 from rpgt.notation.lettering import Lettering
 from rpgt.notation.symbols import typeset
 from rpgt.notation.tex_characters import portable
 from rpgt.notation.writers import aligned_latex, math_latex
 from rpgt.numerics.arithmetic import Number
-from rpgt.numerics.floats import Structural, precise
+from rpgt.numerics.floats import precise
 from rpgt.numerics.formulas import Formulas
-from rpgt.numerics.rational import Ratio, too_large
+from rpgt.numerics.rational import Ratio
 from rpgt.numerics.to_sympy import to_sympy
-
-Terms = Literal["parameters", "transforms", "probabilities"]
 
 
 def derive(
@@ -64,7 +62,9 @@ def derive(
     method, base, loops : optional
         As for `solve`.
     measures : str or list of str, optional
-        The measures to give. By default, all.
+        The measures to give, as for `solve`. One at a time, such as "reliability(t)", is a sum of
+        exponentials if the laws have Erlang stages. It is in the parameters if its poles need at
+        most square roots, and otherwise in numbers.
     values, clocks : mapping, optional
         Parameter values to put in, and laws that replace the model's own.
 
@@ -85,53 +85,14 @@ def derive(
     >>> rpgt.derive(rpgt.example("cold_standby"), terms="transforms")["availability"]
     1/(E[g]*lambda + g*(lambda))
     """
-    system = read(model, values, clocks)
-    names = tuple(measure.name for measure in system.measures.select(measures))
+    system = read(model, values, clocks, measures=measures)
     own_symbols = OwnSymbols.of(system, [model.graph.get("parameters"), values])
-    request = _Request(system, terms, method, base, loops, names, own_symbols)
+    request = _Request(system, terms, method, base, loops, own_symbols)
     analysis, notes = request.prepare()
     if analysis.product:
         warn(PRODUCT_RULE)
     warn_if_unreachable(analysis.kernel)
     return Derivation(request, analysis, notes)
-
-
-def symbolic_kernel(
-    system: System, terms: Terms, work: int = limits.FORMULA_WORK
-) -> tuple[Kernel, list[str]]:
-    """Make the kernel in formulas, with a budget of `work`, and give notes on its symbols."""
-    terms = choose("terms", terms, get_args(Terms))
-    if len(system) > limits.FORMULA_STATES:
-        raise too_large(
-            f"the model has {len(system):,} states, and the limit is {limits.FORMULA_STATES}"
-        )
-    formulas, notes = formulas_for(system)
-    formulas.field.budget = work
-    notes += _undeclared_notes(system)
-    notes += untied(system, system.parameters.keys() - system.fixed)
-    if terms == "parameters":
-        return Kernel(system, formulas), notes
-    if terms == "transforms":
-        general_laws = dict.fromkeys(system.clocks)
-        return Kernel(system, formulas, general_laws), notes
-    # Each p_ij is a symbol of its own, so only the diagram's shape is needed.
-    with precise():
-        structure = Structural(lambda expression: formulas.value(expression).is_zero())
-        return ProbabilityKernel(Kernel.sketch(system, structure), formulas), notes
-
-
-def _undeclared_notes(system: System) -> list[str]:
-    """Give a note on names that may be misspelt, in a model that does declare parameters."""
-    declared = set(system.parameters)
-    for fixed in system.fixed:
-        declared.update(system.parameters[fixed].names)  # a name in `values` is meant as a symbol
-    undeclared = [name for name in system.names if name not in declared]
-    if not system.parameters or not undeclared:
-        return []
-    return [
-        "These names are not among the model's parameters, and stay symbols: "
-        f"{listing(undeclared)}."
-    ]
 
 
 def as_sympy(value: Number) -> sympy.Expr:
@@ -148,6 +109,12 @@ def readable(kernel: Kernel, value: Number) -> sympy.Expr:
     return as_sympy(value)
 
 
+def printed_formulas(derivation: Derivation) -> list[tuple[str, sympy.Expr]]:
+    """List each measure with its formula as it is printed, or refuse formulas that are too long."""
+    derivation._require_printable()
+    return derivation._shown()
+
+
 @dataclass(frozen=True)
 class _Request:
     """What `derive` was asked for. It is all that is needed to derive the formulas again."""
@@ -157,7 +124,6 @@ class _Request:
     method: Method
     base: Hashable | None
     loops: LoopRule
-    measures: tuple[str, ...]
     own_symbols: OwnSymbols
 
     def prepare(self) -> tuple[Analysis, list[str]]:
@@ -166,6 +132,20 @@ class _Request:
         with precise():
             analysis = Analysis(kernel, self.method, self.base, self.loops)
         return analysis, notes + self.own_symbols.notes + structure_notes(kernel)
+
+    def closed_forms(self) -> dict[str, ClosedForm]:
+        """Derive each measure at a time, by its name."""
+        _, timed = by_kind(self.system.asked)
+        general = self.terms != "parameters" and (self.system.clocks or self.terms != "transforms")
+        if timed and general:
+            remedy = 'Use terms="parameters", or get its transform from laplace.'
+            raise refusal(f"{timed[0]} has a closed form only in the parameters.", remedy)
+        forms = {}
+        with precise():
+            for measure in timed:
+                form = closed_form(self.system, measure)
+                forms[measure.name] = replace(form, formula=self.own_symbols.put_into(form.formula))
+        return forms
 
 
 @dataclass(frozen=True)
@@ -202,17 +182,20 @@ class Derivation(ExactResult[sympy.Expr]):
     """
 
     def __init__(self, request: _Request, analysis: Analysis, notes: list[str]) -> None:
+        self._in_time = request.closed_forms()
+        notes += [note for form in self._in_time.values() for note in form.notes]
         super().__init__(analysis, _FormulaOutput(analysis.kernel, request.own_symbols), notes)
         self._request = request
         self._lettering = Lettering.of(request.system)
-        self._values = dict.fromkeys(request.measures)  # only the keys are used
-        self._formulas: dict[str, sympy.Expr] = {}
+        self._measures = {measure.name: measure for measure in request.system.asked}
+        self._values = dict.fromkeys(self._measures)  # only the keys are used
+        self._formulas = {name: form.formula for name, form in self._in_time.items()}
 
     def __getitem__(self, measure: str) -> sympy.Expr:
-        super().__getitem__(measure)  # refuses an unknown name
+        measure = self._key(measure)
         if measure not in self._formulas:
             with self._output.working():
-                value = self._analysis.measure(self._system.measures[measure])
+                value = self._analysis.measure(self._measures[measure])
                 self._formulas[measure] = self._output.convert(value)
         return self._formulas[measure]
 
@@ -242,9 +225,9 @@ class Derivation(ExactResult[sympy.Expr]):
     def _require_printable(self) -> None:
         """Refuse to print formulas that are too long, before SymPy spends any time on them."""
         terms = 0
-        for name in self:
+        for name in self.keys() - self._in_time.keys():
             with self._output.working():
-                value = self._analysis.measure(self._system.measures[name])
+                value = self._analysis.measure(self._measures[name])
             if isinstance(value, Ratio):
                 terms += value.term_count()
             if terms > limits.PRINTED_TERMS:
@@ -256,7 +239,8 @@ class Derivation(ExactResult[sympy.Expr]):
 
     def _shown(self) -> list[tuple[str, sympy.Expr]]:
         """List the measures with their formulas, as they are to be printed."""
-        return [(name, self._lettering.shown(formula)) for name, formula in self.items()]
+        formulas = {**self, **{name: form.rounded() for name, form in self._in_time.items()}}
+        return [(name, self._lettering.shown(formula)) for name, formula in formulas.items()]
 
     def _state_table(self) -> Table:
         table = super()._state_table()
@@ -285,7 +269,11 @@ class Derivation(ExactResult[sympy.Expr]):
         ]
         if legend:
             blocks.append(Table(("symbol", "meaning"), legend))
-        return [*blocks, self._byline()]
+        if self._uses_kernel:
+            blocks.append(self._byline())
+        if self._in_time:
+            blocks.append("The formulas in time are the inverses of their Laplace transforms.")
+        return blocks
 
     def _data(self) -> dict[str, object]:
         self._require_printable()

@@ -19,8 +19,11 @@ from rpgt.errors import ModelError, refusal
 # The relative error at which the search stops, and the greatest that is accepted.
 _SETTLED = 1e-9
 _USABLE = 1e-4
-# The step is the parameter's scale divided by each of these in turn.
-_DIVISORS = tuple(10**power for power in range(3, 19, 3))
+#: The usual first step, as a share of the parameter's scale.
+FIRST_STEP = Fraction(1, 1000)
+# The first step is divided by each of these in turn. A longer one than usual shrinks more slowly.
+_DIVISORS = tuple(10**power for power in range(0, 16, 3))
+_LONG_STEP_DIVISORS = (1, 4, 16)
 # Two slopes differ if they are further apart than this many times their errors.
 _CLEAR_GAP = 10
 # The extrapolation magnifies the error of the function's values by about this much.
@@ -83,8 +86,15 @@ class Curve:
     """
 
     def __init__(
-        self, function: Callable[[Fraction], arf], at_zero: arf, noise: Callable[[], float]
+        self,
+        function: Callable[[Fraction], arf],
+        at_zero: arf,
+        noise: Callable[[], float],
+        first_step: Fraction = FIRST_STEP,
     ) -> None:
+        steps = [FIRST_STEP / divisor for divisor in _DIVISORS]
+        longer = (first_step / divisor for divisor in _LONG_STEP_DIVISORS)
+        self._steps = [*(step for step in longer if step > FIRST_STEP), *steps]
         self._function = function
         self._noise = noise
         self._known = {Fraction(0): at_zero}
@@ -94,19 +104,20 @@ class Curve:
 
         An absolute error of `enough` in the elasticity ends the search at the first step.
         """
+        steps = [scale * step for step in self._steps]
         try:
             if enough:
-                first = self._two_sided(scale / _DIVISORS[0])
+                first = self._two_sided(steps[0])
                 if first.error * float(scale) <= enough * abs(self._at(Fraction(0))):
                     return first.value
-            central = _limit(self._two_sided, scale)
+            central = _limit(self._two_sided, steps)
         except ModelError:
-            return self._at_bound(scale)
+            return self._at_bound(steps)
         if central is not None and central.is_within(_SETTLED):
             return central.value
 
-        below = _limit(partial(self._extrapolate, _BACKWARD), scale)
-        above = _limit(partial(self._extrapolate, _FORWARD), scale)
+        below = _limit(partial(self._extrapolate, _BACKWARD), steps)
+        above = _limit(partial(self._extrapolate, _FORWARD), steps)
         if below is not None and above is not None:
             if below.differs_from(above):
                 return Sides(below.value, above.value)
@@ -118,12 +129,12 @@ class Curve:
             return central.value
         return Sides(below.value if below else None, above.value if above else None)
 
-    def _at_bound(self, scale: Fraction) -> arf:
+    def _at_bound(self, steps: list[Fraction]) -> arf:
         """Find the derivative at a bound of the parameter's range, where one side is valid."""
         try:
-            slope = _limit(partial(self._extrapolate, _FORWARD), scale)
+            slope = _limit(partial(self._extrapolate, _FORWARD), steps)
         except ModelError:
-            slope = _limit(partial(self._extrapolate, _BACKWARD), scale)
+            slope = _limit(partial(self._extrapolate, _BACKWARD), steps)
         if slope is None:
             raise refusal(
                 "the measure jumps, or is infinitely steep, at this end of its range.",
@@ -166,16 +177,16 @@ class Curve:
         return self._known[point]
 
 
-def _limit(estimate: Callable[[Fraction], _Slope], scale: Fraction) -> _Slope | None:
+def _limit(estimate: Callable[[Fraction], _Slope], steps: list[Fraction]) -> _Slope | None:
     """Shrink the step until an estimate settles. Give None if it never does.
 
     Raises ModelError if the function is not defined at any of the steps.
     """
     slopes: list[_Slope] = []
     failure: ModelError | None = None
-    for divisor in _DIVISORS:
+    for step in steps:
         try:
-            slope = estimate(scale / divisor)
+            slope = estimate(step)
         except ModelError as error:
             failure = error
             continue

@@ -16,10 +16,21 @@ import numpy as np
 
 from rpgt import limits
 from rpgt.analysis.notes import PRODUCT_RULE, accuracy_notes
-from rpgt.analysis.profit import profit_at_points, profit_in_full_precision
+from rpgt.analysis.profit import is_infinite, profit_at_points, profit_in_full_precision
+from rpgt.analysis.variance import second_moment
 from rpgt.errors import choose, listing, located, refusal
 from rpgt.kernel.chain import Kernel
-from rpgt.model.measures import LongRunReward, MeanTimeToFailure, Measure, Profit, Quotient
+from rpgt.model.measures import (
+    FAILURE_TIME_VARIANCE,
+    MTSF,
+    FailureTimeVariance,
+    LongRunReward,
+    MeanTimeToFailure,
+    MeanUpTime,
+    Measure,
+    Profit,
+    Quotient,
+)
 from rpgt.model.system import System
 from rpgt.numerics.arithmetic import Number
 from rpgt.numerics.arrays import Arrays
@@ -42,6 +53,13 @@ _DOUBLES_ERROR = 1e-11
 _LONGEST_PRODUCT = 30
 #: A small relative change in a part of the profit.
 _NUDGE = 1e-9
+
+#: E[T²] − MTSF² has the error of about this many measures, relative to E[T²].
+_VARIANCE_GAIN = 4
+_VARIANCE_AIM = 1e-7
+_FULL_PRECISION = 1e-60
+#: Doubles keep enough digits if E[T²] is at most this many times the variance.
+_GREATEST_RATIO_IN_DOUBLES = 100
 
 _METHODS: tuple[Method, ...] = ("rpgt", "regenerative")
 
@@ -91,6 +109,8 @@ class Analysis:
             self.method = Graphical(kernel, base_index, self.product)
         else:
             self.method = Conventional(kernel, base_index)
+        #: Notes on the measures so far that are a small difference of large numbers.
+        self.lost_digits: list[str] = []
         self._measures: dict[Measure, Number] = {}
         self._reward_rates: dict[Hashable, Number] = {}
 
@@ -117,6 +137,12 @@ class Analysis:
 
     def relative_error(self, measures: Sequence[Measure]) -> float:
         """Bound the relative error of some numeric measures, once they are rounded to doubles."""
+        gains = [self._error_gain(measure) for measure in measures]
+        error = self._kernel_error()
+        return min(error * max(gains, default=1.0), 1.0) + _ROUNDING if error else _ROUNDING
+
+    def _kernel_error(self) -> float:
+        """Bound the relative error that the kernel leaves in the MTSF or a long-run reward."""
         caveats = self.kernel.caveats
         # A measure is a ratio of sums of products, with a factor for each state that it passes.
         error = caveats.error * min(len(self.system), _LONGEST_PRODUCT)
@@ -124,11 +150,17 @@ class Analysis:
             error += _DOUBLES_ERROR
         if caveats.overlap is not None:
             error += caveats.overlap.error
-        gains = [self._error_gain(measure) for measure in measures]
-        return min(error * max(gains, default=1.0), 1.0) + _ROUNDING if error else _ROUNDING
+        return error
 
     def _error_gain(self, measure: Measure) -> float:
         """Find by how much a measure magnifies the relative error of its parts."""
+        if isinstance(measure, FailureTimeVariance):
+            variance, mean = self.measure(measure), self.measure(MTSF)
+            if is_infinite(mean) or self.arithmetic.is_zero(mean):
+                return 1.0
+            if self.arithmetic.is_zero(variance):
+                return math.inf
+            return _VARIANCE_GAIN * (1 + to_float(mean * mean / variance))
         if not isinstance(measure, Profit):
             return max(len(measure.parts), 1)
         assert isinstance(self.arithmetic, Floats)
@@ -158,6 +190,8 @@ class Analysis:
         match measure:
             case MeanTimeToFailure():
                 return self._mean_time_to_failure()
+            case FailureTimeVariance():
+                return self._failure_time_variance()
             case LongRunReward():
                 return self._reward_rate(measure)
             case Quotient():
@@ -168,11 +202,36 @@ class Analysis:
 
     def _mean_time_to_failure(self) -> Number:
         """Find the mean first passage time to a failed state."""
-        if self.system.failed[self.system.initial]:
+        if all(self.system.failed[state] for state in self.kernel.dynamics.initial):
             return self.arithmetic.zero
         if not self.kernel.first_passage.fails_surely:
             return INFINITE
         return self.method.mtsf()
+
+    def _failure_time_variance(self) -> Number:
+        """Find E[T²] − MTSF². That is a difference, so a nearly fixed time loses digits."""
+        mean = self.measure(MTSF)
+        if is_infinite(mean) or self.arithmetic.is_zero(mean):
+            return mean
+        moment = second_moment(self.kernel, self.method)
+        variance = moment - mean * mean
+        if isinstance(self.arithmetic, Arrays):
+            if np.any(np.asarray(variance) * _GREATEST_RATIO_IN_DOUBLES < np.asarray(moment)):
+                raise FloatingPointError  # so that a sweep is split down to single points
+        elif isinstance(self.arithmetic, Floats):
+            noise = _VARIANCE_GAIN * max(self._kernel_error(), _FULL_PRECISION)
+            if to_float(variance / moment) <= noise:
+                self.lost_digits.append(
+                    f"{FAILURE_TIME_VARIANCE} is given as 0. It is below "
+                    f"{2 * noise * to_float(moment):.0e}, which is all that can be resolved."
+                )
+                variance = self.arithmetic.zero
+            elif (error := noise * to_float(moment / variance)) > max(_VARIANCE_AIM, 100 * noise):
+                self.lost_digits.append(
+                    f"The time to failure is nearly fixed, so {FAILURE_TIME_VARIANCE} has a "
+                    f"relative error of about {error:.0e}."
+                )
+        return variance
 
     def _reward_rate(self, measure: LongRunReward) -> Number:
         """Find the long-run reward per unit of time."""
@@ -189,6 +248,11 @@ class Analysis:
         denominator = self.measure(measure.denominator)
         if not self.arithmetic.is_zero(denominator):
             return numerator / denominator
+        if isinstance(measure, MeanUpTime) and self.arithmetic.is_zero(numerator):
+            raise refusal(
+                f"the system ends in a failed state and never recovers, so it has no {measure}.",
+                "For the mean time to the first failure, ask for mtsf.",
+            )
         return self.arithmetic.zero if self.arithmetic.is_zero(numerator) else INFINITE
 
     def _profit(self, profit: Profit) -> Number:
@@ -198,7 +262,7 @@ class Analysis:
             return profit_in_full_precision(self.system, profit, parts, self.arithmetic)
         if isinstance(self.arithmetic, Arrays):
             return profit_at_points(self.system, parts, self.arithmetic)
-        from rpgt.analysis.formulas import profit_formula  # SymPy is slow to import
+        from rpgt.analysis.profit_formula import profit_formula  # SymPy is slow to import
 
         return profit_formula(profit, parts, self.arithmetic)
 

@@ -1,21 +1,67 @@
-"""The arithmetic for a system's formulas, and the profit in it."""
+"""A system's kernel in formulas, and the arithmetic for it."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Literal, get_args
 
 import sympy
 
-from rpgt.analysis.profit import Parts, is_infinite
-from rpgt.errors import listing, located, refusal
+from rpgt import limits
+from rpgt.errors import choose, listing, refusal
 from rpgt.expressions.tree import Expression
+from rpgt.kernel.chain import Kernel
+from rpgt.kernel.probabilities import ProbabilityKernel
 from rpgt.laws import SUM_TOLERANCE
-from rpgt.model.measures import Profit
+from rpgt.model.cautions import untied
 from rpgt.model.system import System
-from rpgt.numerics.arithmetic import Arithmetic, Number
+from rpgt.numerics.floats import Structural, precise
 from rpgt.numerics.formulas import Formulas
-from rpgt.numerics.rational import Ratio
+from rpgt.numerics.rational import too_large
 from rpgt.numerics.to_sympy import to_sympy
+
+Terms = Literal["parameters", "transforms", "probabilities"]
+
+
+def symbolic_kernel(
+    system: System, terms: Terms, work: int = limits.FORMULA_WORK
+) -> tuple[Kernel, list[str]]:
+    """Make the kernel in formulas, with a budget of `work`, and give notes on its symbols."""
+    terms = choose("terms", terms, get_args(Terms))
+    if len(system) > limits.FORMULA_STATES:
+        raise too_large(
+            f"the model has {len(system):,} states, and the limit is {limits.FORMULA_STATES}"
+        )
+    formulas, notes = formulas_for(system)
+    formulas.field.budget = work
+    notes += _undeclared_notes(system)
+    notes += untied(system, system.parameters.keys() - system.fixed)
+    if terms == "parameters":
+        return Kernel(system, formulas), notes
+    if terms == "transforms":
+        general_laws = dict.fromkeys(system.clocks)
+        return Kernel(system, formulas, general_laws), notes
+    # Each p_ij is a symbol of its own, so only the diagram's shape is needed.
+    with precise():
+        structure = Structural(lambda expression: formulas.value(expression).is_zero())
+        return ProbabilityKernel(Kernel.sketch(system, structure), formulas), notes
+
+
+def _undeclared_notes(system: System) -> list[str]:
+    """Give a note on names that may be misspelt, in a model that does declare parameters."""
+    declared = {
+        *system.parameters,
+        *(name for each in system.measure_arguments() for name in each.names),
+    }
+    for fixed in system.fixed:
+        declared.update(system.parameters[fixed].names)  # a name in `values` is meant as a symbol
+    undeclared = [name for name in system.names if name not in declared]
+    if not system.parameters or not undeclared:
+        return []
+    return [
+        "These names are not among the model's parameters, and stay symbols: "
+        f"{listing(undeclared)}."
+    ]
 
 
 def formulas_for(system: System) -> tuple[Formulas, list[str]]:
@@ -74,27 +120,3 @@ def _substituting(
     for name, definition in definitions.items():
         formulas.known[name] = formulas.evaluate(definition)
     return formulas
-
-
-def profit_formula(profit: Profit, parts: Parts, formulas: Arithmetic) -> Number:
-    """Find the profit as a ratio, or as a SymPy expression if it is infinite."""
-    assert isinstance(formulas, Formulas)
-    finite = {name: value for name, value in parts.items() if isinstance(value, Ratio)}
-    infinite = [name for name, value in parts.items() if is_infinite(value)]
-    with located("profit"):
-        # An infinite measure stays a symbol until like terms have been collected.
-        ratio = formulas.evaluate(profit.expression, finite)
-        if not infinite:
-            return ratio
-        limit = sympy.expand(to_sympy(ratio)).subs(
-            {sympy.Symbol(name): sympy.oo for name in infinite}
-        )
-        if limit.has(sympy.nan, sympy.zoo):
-            raise refusal(
-                f"it has no value when {listing(infinite)} is infinite.",
-                "Leave that measure out of it.",
-            )
-    if limit.has(sympy.oo, -sympy.oo):
-        infinity: Number = limit
-        return infinity
-    return formulas.from_sympy(limit)

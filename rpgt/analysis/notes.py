@@ -46,7 +46,7 @@ def warn_if_unreachable(kernel: Kernel) -> None:
     """Warn of states that no path reaches. One that only a rate of 0 cuts off is taken as meant."""
     system = kernel.system
     for note in _unreachable_notes(kernel):
-        if not reachable(len(system), system.source, system.target, system.initial).all():
+        if not reachable(len(system), system.source, system.target, list(system.initial)).all():
             warn(note)
 
 

@@ -8,10 +8,11 @@ from typing import Literal
 
 import numpy as np
 
-from rpgt.analysis.points import Evaluator, read_varying
+from rpgt.analysis.points import Evaluator, with_most_digits
 from rpgt.analysis.ranges import Bounds, read_bounds
 from rpgt.analysis.roughness import jump_notes, sharpened
 from rpgt.analysis.search import Loss, Trial, search
+from rpgt.analysis.settings import read_varying
 from rpgt.errors import refusal
 from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
 from rpgt.model.measures import Measure
@@ -86,8 +87,8 @@ def optimize(
     """
     given_box = _read_box(bounds)
     centre = {name: sum(interval) / 2 for name, interval in given_box.items()}
-    system, names = read_varying(model, centre, values, clocks)
-    chosen = system.measures.find(measure)
+    system, names = read_varying(model, centre, values, clocks, [measure])
+    (chosen,) = system.asked
     minimized = not chosen.more_is_better if minimize is None else bool(minimize)
     loss = _loss(system, chosen, dict(zip(names, given_box.values(), strict=True)), minimized)
 
@@ -132,10 +133,9 @@ def _read_box(bounds: object) -> dict[str, Interval]:
 def _loss(system: System, measure: Measure, box: dict[str, Interval], minimized: bool) -> Loss:
     """Make the function to be minimised."""
     sign = 1 if minimized else -1
-    if measure.complement is not None:
-        # Near 1, only the complement has the digits that tell the settings apart.
-        return Loss(Evaluator(system, [measure.complement]), box, -sign)
-    return Loss(Evaluator(system, [measure]), box, sign)
+    centre = {name: sum(interval) / 2 for name, interval in box.items()}
+    finer = with_most_digits(system, measure, centre)
+    return Loss(Evaluator(system, [finer]), box, sign if finer is measure else -sign)
 
 
 def _invalid_notes(trials: list[Trial], loss: Loss) -> list[str]:

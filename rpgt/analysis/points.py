@@ -2,38 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
-from fractions import Fraction
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
+from flint import arf
 
 from rpgt import limits
 from rpgt.analysis.exact import Analysis
 from rpgt.analysis.notes import accuracy_notes, shortfall_notes, warn_if_unreachable
 from rpgt.analysis.refinement import numeric_kernel, rough_kernel
-from rpgt.errors import Faults, ModelError, located, refusal, suggest, warn
-from rpgt.expressions.parser import parse_name
-from rpgt.faults import Place
+from rpgt.analysis.settings import Point, Points, at_point, count_of, point_at
+from rpgt.analysis.timed_points import TimedEvaluator
+from rpgt.errors import ModelError, warn
 from rpgt.kernel.caveats import OverlapAccuracy
 from rpgt.kernel.chain import Kernel
 from rpgt.kernel.overlap.resolution import Resolution
 from rpgt.kernel.regeneration import has_overlap
-from rpgt.model.cautions import age_notes, untied
-from rpgt.model.checks import bounded_expressions
-from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
+from rpgt.model.cautions import age_notes
 from rpgt.model.measures import Measure, needs_long_run
-from rpgt.model.reader import read, reassigned
+from rpgt.model.reader import reassigned
 from rpgt.model.system import System
+from rpgt.model.time_measures import AtTime, by_kind
 from rpgt.notation.progress import progress
 from rpgt.numerics.arithmetic import Number
 from rpgt.numerics.arrays import Arrays, Uneven
 from rpgt.numerics.floats import in_range, precise, to_float
-
-#: One setting: parameter -> value.
-Point = Mapping[str, float | Fraction]
-#: Many settings: parameter -> its value at each. The arrays have the same length.
-Points = Mapping[str, np.ndarray]
+from rpgt.solvers.transient.choice import has_erlang_laws
 
 #: Below this many points, one at a time is as quick, and it works in full precision.
 FEWEST_TOGETHER = 4
@@ -42,85 +37,6 @@ FEWEST_TOGETHER = 4
 _BATCH = 100_000
 _QUADRATURE_BATCH = 1_000
 _BATCH_NUMBERS = 4_000_000
-
-
-def read_varying(
-    model: ModelGraph,
-    starts: Mapping[str, float],
-    values: ParameterValues | None,
-    clocks: ClockLaws | None,
-) -> tuple[System, list[str]]:
-    """Read a model in which the parameters in `starts` will vary, and spell their names.
-
-    A parameter that has no value in the model takes the one in `starts`.
-    """
-    system = read(model, values, clocks)
-    faults = Faults()
-    names: list[str] = []
-    for given in starts:
-        with faults.at(Place.parameter(given)):
-            name = parse_name(given)
-            if name not in system.names:
-                raise refusal("the model has no such parameter.", suggest(name, system.names))
-            if name in names:
-                raise refusal("it is given twice.", "Keep one.")
-            names.append(name)
-    faults.raise_any()
-    for note in untied(system, names):
-        warn(note)
-    missing = {
-        name: start
-        for name, start in zip(names, starts.values(), strict=True)
-        if name not in system.parameters
-    }
-    return read(model, {**(values or {}), **missing}, clocks, numeric=True), names
-
-
-@contextmanager
-def at_point(point: Point) -> Iterator[None]:
-    """Say at which setting any ModelError raised inside arose."""
-    setting = ", ".join(f"{name} = {float(value):.12g}" for name, value in point.items())
-    with located(f"at {setting}") if point else nullcontext():
-        yield
-
-
-def check_points(system: System, points: Points) -> None:
-    """Refuse the points if the system is invalid at any of them."""
-    for index in _critical_indices(system, points):
-        point = _point_at(points, index)
-        with at_point(point):
-            reassigned(system, point)
-
-
-def _critical_indices(system: System, points: Points) -> list[int]:
-    """Pick the points to check. Each rule is a range, so it fails first at an extreme."""
-    arrays = Arrays(system.parameters, system.values, points)
-    expressions = [
-        *system.parameters.values(),
-        *(bounded.expression for bounded in bounded_expressions(system)),
-        *system.sums,
-    ]
-    critical = {0}
-    with np.errstate(all="ignore"):
-        columns = [
-            np.asarray(arrays.value(expression))
-            for expression in dict.fromkeys(expressions)
-            if arrays.leaders(expression)
-        ]
-        for law in system.clocks.values():
-            if law is None or not any(map(arrays.leaders, law.expressions())):
-                continue
-            arguments = [np.asarray(arrays.value(argument)) for argument in law.expressions()]
-            columns += arguments
-            columns.append(arguments[0] - arguments[-1])  # a lower end must be below an upper one
-            columns.append(arguments[0] % 1)  # a number of stages must be whole
-            if not law.ranges_suffice:
-                settings = np.column_stack(np.broadcast_arrays(*arguments))
-                _, distinct = np.unique(settings, axis=0, return_index=True)
-                critical.update(distinct.tolist())
-    for column in columns:
-        critical.update((int(np.argmin(column)), int(np.argmax(column))))
-    return sorted(critical)
 
 
 class Evaluator:
@@ -132,7 +48,11 @@ class Evaluator:
 
     def __init__(self, system: System, measures: Sequence[Measure]) -> None:
         self.system = system
-        self.measures = measures
+        self.measures, at_a_time = by_kind(measures)
+        self._names = [measure.name for measure in measures]
+        #: None if no measure depends on time.
+        self.timed = TimedEvaluator(system, at_a_time) if at_a_time else None
+        self._lost_digits: list[str] = []
         #: The greatest relative error of quadrature so far.
         self.error = 0.0
         self._overflowed = False
@@ -140,8 +60,10 @@ class Evaluator:
         self._overlap: OverlapAccuracy | None = None
         self._held_order: int | None = None
 
-    def needs_panels(self) -> bool:
-        """Tell whether overlapping clocks make each point slow to solve."""
+    def is_costly(self) -> bool:
+        """Tell whether inversion, or overlapping clocks, make each point slow to solve."""
+        if self.timed is not None:
+            return not has_erlang_laws(self.system) or len(self.system) > limits.SMALL_STATES
         if not has_overlap(self.system):
             return False
         try:
@@ -160,16 +82,30 @@ class Evaluator:
         """Compute the measures at one point, in full precision. Call it inside `precise()`."""
         with at_point(point):
             system = reassigned(self.system, point)
-            if self._held_order is None:
-                results = self._solve(numeric_kernel(system, self.measures))
-            else:
-                results = self._solve(rough_kernel(system, Resolution(self._held_order)))
+            results = self._solve_one(system) if self.measures else {}
+            if self.timed is not None:
+                results |= {name: arf(each) for name, each in self.timed.at(system, point).items()}
+        return results
+
+    def _solve_one(self, system: System) -> dict[str, Number]:
+        """Compute the measures that do not depend on time, in full precision."""
+        if self._held_order is None:
+            results = self._solve(numeric_kernel(system, self.measures))
+        else:
+            results = self._solve(rough_kernel(system, Resolution(self._held_order)))
         self._overflowed |= not all(map(in_range, results.values()))
         return results
 
     def over(self, points: Points, title: str = "Solving") -> dict[str, np.ndarray]:
         """Compute the measures at each of these valid points, with `title` on the progress bar."""
-        size = _count(points)
+        results = {} if self.timed is None else self.timed.over(points, title)
+        if self.measures:
+            results |= self._over_kernels(points, title)
+        return {name: results[name] for name in self._names}
+
+    def _over_kernels(self, points: Points, title: str) -> dict[str, np.ndarray]:
+        """Compute the measures that do not depend on time, in batches."""
+        size = count_of(points)
         results = {measure.name: np.empty(size) for measure in self.measures}
         step = self._batch_size()
         # A stack of batches, with the first on top. A slice copies nothing.
@@ -183,19 +119,21 @@ class Evaluator:
                 try:
                     found = self._solve_batch(batch)
                 except (Uneven, FloatingPointError, ModelError) as obstacle:
-                    if _count(batch) < FEWEST_TOGETHER:
+                    if count_of(batch) < FEWEST_TOGETHER:
                         raise
                     indices = np.arange(*where.indices(size)) if isinstance(where, slice) else where
                     pending += reversed(_split(indices, obstacle))
                     continue
                 for name, column in found.items():
                     results[name][where] = np.asarray(column)
-                advance(_count(batch))
+                advance(count_of(batch))
         return results
 
     def report_caveats(self, overflow_matters: bool = True) -> tuple[str, ...]:
         """Give the notes on the work so far, and raise as warnings those that bear on numbers."""
-        notes = [*accuracy_notes(self.error), *shortfall_notes(self._overlap)]
+        notes = [*accuracy_notes(self.error), *shortfall_notes(self._overlap), *self._lost_digits]
+        if self.timed is not None:
+            notes += self.timed.shortfall_notes()
         if self._overflowed and overflow_matters:
             notes.append("Some results are beyond the range of a float, and show as inf or 0.")
         for note in notes:
@@ -203,7 +141,8 @@ class Evaluator:
         with precise():
             warn_if_unreachable(rough_kernel(self.system))
         # The other notes on the structure may not hold at every point.
-        return (*notes, *age_notes(self.system))
+        in_time = [] if self.timed is None else self.timed.other_notes()
+        return (*notes, *in_time, *age_notes(self.system))
 
     def _batch_size(self) -> int:
         """Choose how many points to solve at once, within a bound on the memory."""
@@ -215,8 +154,12 @@ class Evaluator:
 
     def _solve_batch(self, points: Points) -> Mapping[str, Number]:
         """Solve a batch together, or point by point if it is very small."""
-        if _count(points) < FEWEST_TOGETHER:
-            rows = [self.at(_point_at(points, index)) for index in range(_count(points))]
+        if count_of(points) < FEWEST_TOGETHER:
+            rows = []
+            for index in range(count_of(points)):
+                point = point_at(points, index)
+                with at_point(point):
+                    rows.append(self._solve_one(reassigned(self.system, point)))
             return {name: np.array([to_float(row[name]) for row in rows]) for name in rows[0]}
         if len(self.system) > limits.SWEEP_STATES:
             raise FloatingPointError  # so that the batch is split down to single points
@@ -233,10 +176,23 @@ class Evaluator:
             base = kernel.system.states[kernel.embedded.classes[0][0]]
         analysis = Analysis(kernel, base=base)
         results = {measure.name: analysis.measure(measure) for measure in self.measures}
+        self._lost_digits = self._lost_digits or analysis.lost_digits
         self.error = max(self.error, kernel.caveats.error)
         found = filter(None, (self._overlap, kernel.caveats.overlap))
         self._overlap = max(found, key=lambda each: each.error / each.aim, default=None)
         return results
+
+
+def with_most_digits(system: System, measure: Measure, point: Point) -> Measure:
+    """Choose a probability or its complement. Near 1, only the complement shows a small change."""
+    if measure.complement is None:
+        return measure
+    if isinstance(measure, AtTime):
+        # A curve has the digits of a double, and may be near either end of its range.
+        with suppress(ModelError), precise():
+            if to_float(Evaluator(system, [measure]).at(point)[measure.name]) < 0.5:
+                return measure
+    return measure.complement
 
 
 def _split(indices: np.ndarray, obstacle: Exception) -> list[np.ndarray]:
@@ -245,13 +201,3 @@ def _split(indices: np.ndarray, obstacle: Exception) -> list[np.ndarray]:
         return [indices[obstacle.mask], indices[~obstacle.mask]]
     half = len(indices) // 2
     return [indices[:half], indices[half:]]
-
-
-def _count(points: Points) -> int:
-    """Count the points."""
-    return len(next(iter(points.values())))
-
-
-def _point_at(points: Points, index: int) -> dict[str, float]:
-    """Pick out one point."""
-    return {name: float(column[index]) for name, column in points.items()}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rpgt.analysis.points import at_point
+from rpgt.analysis.settings import at_point
 from rpgt.errors import ModelError, located, refusal
 from rpgt.expressions.doubles import number_list
 from rpgt.faults import Place

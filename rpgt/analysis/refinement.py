@@ -17,8 +17,15 @@ from rpgt.errors import listing, refusal
 from rpgt.kernel.caveats import OverlapAccuracy
 from rpgt.kernel.chain import Kernel
 from rpgt.kernel.overlap.resolution import Effort, Resolution, TooFine, orders_for
-from rpgt.model.measures import Measure, needs_long_run, primary_measures
+from rpgt.model.measures import (
+    FAILURE_TIME_VARIANCE,
+    MTSF,
+    Measure,
+    needs_long_run,
+    primary_measures,
+)
 from rpgt.model.system import System
+from rpgt.model.time_measures import by_kind
 from rpgt.notation.progress import progress
 from rpgt.numerics.arithmetic import Number
 from rpgt.numerics.floats import Doubles, Floats, to_float
@@ -58,7 +65,11 @@ def numeric_kernel(system: System, measures: Iterable[Measure] | None = None) ->
     kernel = rough_kernel(system)
     if not kernel.dynamics.regeneration.has_overlap:
         return kernel
-    needed = primary_measures(system.measures.values() if measures is None else measures)
+    needed, _ = by_kind(
+        primary_measures(system.measures.values() if measures is None else measures)
+    )
+    if not needed:
+        return kernel
     at_once = max(map(len, kernel.dynamics.regeneration.ageing.values()))
     with progress("Solving", limits.OVERLAP_WORK) as report:
         effort = Effort(report)
@@ -81,6 +92,10 @@ class _Attempt:
         """Compute them. The conventional method needs no search for a base state."""
         analysis = Analysis(kernel, "rpgt" if kernel.arithmetic.holds_doubles else "regenerative")
         values = {measure: analysis.measure(measure) for measure in measures}
+        if FAILURE_TIME_VARIANCE in values:
+            # The error of a variance is reckoned from those of the two moments.
+            mean = values[MTSF] = analysis.measure(MTSF)
+            values[FAILURE_TIME_VARIANCE] = values[FAILURE_TIME_VARIANCE] + mean * mean
         return cls(kernel, values, analysis.probabilities() if needs_long_run(measures) else [])
 
 

@@ -14,6 +14,7 @@ from rpgt.analysis.notes import accuracy_notes, shortfall_notes
 from rpgt.analysis.output import Output
 from rpgt.model.measures import Measure, needs_long_run
 from rpgt.model.system import System
+from rpgt.model.time_measures import by_kind
 from rpgt.notation.document import Inline, Table
 from rpgt.notation.results import Result, blocks_of, plain_data
 from rpgt.notation.writers import as_text
@@ -60,9 +61,14 @@ class ExactResult(SystemResult[Value]):
     @property
     def _has_long_run(self) -> bool:
         """Whether the long run was asked for, or costs little."""
-        if not self._analysis.kernel.dynamics.regeneration.has_overlap:
-            return True
-        return needs_long_run(self._system.measures.select(self))
+        has_overlap = self._analysis.kernel.dynamics.regeneration.has_overlap
+        return needs_long_run(self._system.asked) or (self._uses_kernel and not has_overlap)
+
+    @property
+    def _uses_kernel(self) -> bool:
+        """Whether any measure but those at a time was asked for."""
+        from_kernel, _ = by_kind(self._system.asked)
+        return bool(from_kernel)
 
     @property
     def method(self) -> str:
@@ -79,10 +85,12 @@ class ExactResult(SystemResult[Value]):
     def _method_notes(self) -> list[str]:
         """Give the notes on the kernel and the method."""
         kernel = self._analysis.kernel
+        if not self._uses_kernel:
+            return []
         if not kernel.dynamics.regeneration.has_overlap:
             return self._analysis.notes()
         # With an overlap, a part of the kernel that no measure needs may be beyond reach.
-        if len(self) == len(self._system.measures):
+        if all(name in self for name in self._system.measures):
             notes = self._analysis.notes()
         else:
             notes = [*kernel.caveats.notes, *accuracy_notes(kernel.caveats.error)]

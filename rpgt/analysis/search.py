@@ -17,8 +17,9 @@ from scipy import optimize
 from scipy.stats import qmc
 
 from rpgt.analysis.breakpoints import Breakpoints
-from rpgt.analysis.points import FEWEST_TOGETHER, Evaluator, check_points
+from rpgt.analysis.points import FEWEST_TOGETHER, Evaluator
 from rpgt.analysis.ranges import graded_grid
+from rpgt.analysis.settings import check_points
 from rpgt.errors import ModelError
 from rpgt.numerics.roots import Interval
 
@@ -69,7 +70,8 @@ class Loss:
         """Compute the loss at each row. Some may be invalid, as when two fixed times are equal."""
         columns = dict(zip(self.parameters, points.T, strict=True))
         try:
-            if len(points) >= FEWEST_TOGETHER:  # fewer are checked as each is solved
+            # Fewer points are checked as each is solved.
+            if len(points) >= FEWEST_TOGETHER or self._evaluator.timed is not None:
                 check_points(self._evaluator.system, columns)
             (values,) = self._evaluator.over(columns, "Searching").values()
         except ModelError as error:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from flint import arf
 
-from rpgt.analysis.differences import Curve, Sides
+from rpgt.analysis.differences import FIRST_STEP, Curve, Sides
 from rpgt.analysis.exact import uses_doubles
-from rpgt.analysis.points import Evaluator
+from rpgt.analysis.points import Evaluator, with_most_digits
 from rpgt.analysis.results import SystemResult
 from rpgt.errors import Faults, ModelError, refusal
 from rpgt.expressions.parser import parse
@@ -38,6 +38,10 @@ _TINY_STEP = Fraction(1, 10**30)
 # A derivative magnifies the error of overlapping clocks by up to about this much.
 _OVERLAP_GAIN = 100
 _LEAST_OVERLAP_ERROR = 1e-9
+# A curve in time with a greater relative error than this needs longer steps.
+_QUIET_CURVE = 1e-10
+_LONGEST_STEP = 0.05
+_NOISE_GAIN = 20
 
 
 def sensitivity(
@@ -85,8 +89,8 @@ def sensitivity(
     >>> round(rpgt.sensitivity(rpgt.example("one_unit"), "availability")["lambda"].derivative, 6)
     -5.254338
     """
-    system = read(model, values, clocks, numeric=True)
-    chosen = system.measures.find(measure)
+    system = read(model, values, clocks, numeric=True, measures=[measure])
+    (chosen,) = system.asked
     free = [name for name, definition in system.parameters.items() if not definition.names]
     if not free:
         raise refusal("the model has no parameters.", "Name its rates and costs under parameters.")
@@ -116,10 +120,7 @@ def sensitivity(
     if response.value.is_zero():
         notes.append(f"{chosen.name} is 0, so elasticities have no meaning.")
     if response.accuracy:
-        notes.append(
-            f"Since clocks overlap, each elasticity is known only to within about "
-            f"{response.accuracy:.0e}."
-        )
+        notes.append(f"Each elasticity is known only to within about {response.accuracy:.0e}.")
     notes += response.evaluator.report_caveats()
     return Sensitivity(system, chosen, to_float(response.value), effects, kinks, notes)
 
@@ -146,9 +147,8 @@ class _Response:
 
     def __init__(self, system: System, measure: Measure) -> None:
         self.system = system
-        # Near 1, the changes in a probability lie in digits that only its complement has.
-        self._differenced = measure.complement or measure
-        self._sign = 1 if measure.complement is None else -1
+        self._differenced = with_most_digits(system, measure, {})
+        self._sign = 1 if self._differenced is measure else -1
         self.evaluator = Evaluator(system, [measure, self._differenced])
         present = self.evaluator.at({})
         #: The measure's present value.
@@ -159,11 +159,23 @@ class _Response:
             )
         self._at_zero = arf(present[self._differenced.name])
         overlap = self.evaluator.hold_resolution()
-        #: The absolute error of an elasticity, if overlapping clocks set it.
+        #: The absolute error of an elasticity, if overlapping clocks or an inversion set it.
         self.accuracy = _OVERLAP_GAIN * max(overlap.error, _LEAST_OVERLAP_ERROR) if overlap else 0.0
         self._rounding = (
             _NOISE_OF_DOUBLES if overlap or uses_doubles(system) else _NOISE_IN_FULL_PRECISION
         )
+        self._first_step = FIRST_STEP
+        if self.evaluator.timed is not None:
+            found = self.evaluator.timed.latest[self._differenced.name]
+            self._allow_for_noise(max(float(found.relative_error[0]), _NOISE_OF_DOUBLES))
+
+    def _allow_for_noise(self, error: float) -> None:
+        """Take longer steps on a curve that is known only to this relative error."""
+        self._rounding = error
+        if error > _QUIET_CURVE:
+            # The error of the extrapolation is about step⁴, and that of the noise error/step.
+            self._first_step = Fraction(f"{min(error**0.2, _LONGEST_STEP):.1g}")
+            self.accuracy = _NOISE_GAIN * error / float(self._first_step)
 
     def effect(self, parameter: str, direction: Direction) -> Effect | Kink:
         """Differentiate the measure along the direction in which a parameter moves."""
@@ -173,7 +185,7 @@ class _Response:
             return arf(self.evaluator.at(point)[self._differenced.name])
 
         present = self.system.values.known[parameter]
-        curve = Curve(after, self._at_zero, self._noise)
+        curve = Curve(after, self._at_zero, self._noise, self._first_step)
         slope = curve.derivative(scale=abs(present) or Fraction(1), enough=self.accuracy)
         if isinstance(slope, Sides):
             return Kink(self._effect(present, slope.below), self._effect(present, slope.above))

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from rpgt import limits
 from rpgt.errors import brief, listing, refusal, whole_number
-from rpgt.model.cautions import age_notes
+from rpgt.model.cautions import age_notes, impulse_notes
 from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
-from rpgt.model.measures import MTSF, Measure
+from rpgt.model.measures import Measure
 from rpgt.model.reader import read
 from rpgt.model.system import System
+from rpgt.model.time_measures import by_kind
 from rpgt.notation.document import Block, Inline, Table
 from rpgt.notation.progress import progress
 from rpgt.notation.results import Result
@@ -126,12 +127,13 @@ def simulate(
     model: ModelGraph,
     seed: int | None = None,
     *,
+    measures: str | Iterable[str] | None = None,
     precision: float = 0.02,
     events: float = 100_000_000,
     values: ParameterValues | None = None,
     clocks: ClockLaws | None = None,
 ) -> Simulation:
-    """Estimate every measure by discrete-event simulation, with a 95 % confidence interval.
+    """Estimate measures by discrete-event simulation, with a 95 % confidence interval.
 
     The clocks may have any laws, and may overlap in any way. The MTSF comes from independent runs
     to the first failure. The long-run measures come from regeneration cycles, or, where the system
@@ -144,6 +146,8 @@ def simulate(
         The state transition diagram. Each transition must have a rate or a clock.
     seed : int, optional
         The same seed gives the same result. If it is left out, one is chosen and reported.
+    measures : str or list of str, optional
+        The measures to estimate, as for `solve`. Those at a time come from runs up to that time.
     precision : float, default 0.02
         The simulation ends when each interval is within this fraction of its mean.
     events : int, default 100,000,000
@@ -171,7 +175,7 @@ def simulate(
     >>> 65 < estimate.mean < 75
     True
     """
-    system = read(model, values, clocks, numeric=True)
+    system = read(model, values, clocks, numeric=True, measures=measures)
     require(Simulator, system)
     budget = whole_number("events", events, _FEWEST_EVENTS, limits.SIMULATION_EVENTS)
     _check_precision(precision)
@@ -184,9 +188,11 @@ def simulate(
         simulator = Simulator(system, seed, report)
         draws = simulator.draws(budget, precision)
     estimates = {measure.name: _estimate(measure, each) for measure, each in draws.items()}
+    _, timed = by_kind(system.asked)
     notes = [
         *age_notes(system),
-        *_shortfalls(system, estimates, draws, precision, simulator),
+        *impulse_notes(system, [measure.curve for measure in timed]),
+        *_shortfalls(system, estimates, precision, simulator),
     ]
     return Simulation(system.name, estimates, simulator.events, seed, notes)
 
@@ -214,23 +220,23 @@ def _estimate(measure: Measure, draws: np.ndarray) -> Estimate:
 def _shortfalls(
     system: System,
     estimates: Mapping[str, Estimate],
-    draws: Mapping[Measure, np.ndarray],
     precision: float,
     simulator: Simulator,
 ) -> list[str]:
     """Write the notes on measures with no estimate, and on intervals that are too wide."""
     missing = [name for name, estimate in estimates.items() if math.isnan(estimate.mean)]
     # The precision applies to what is observed directly, and not to the measures made from that.
-    observed: list[Measure] = [MTSF, *system.measures.long_run]
     wide = [
         measure.name
-        for measure in observed
-        if measure.name not in missing and relative_width(draws[measure]) > precision
+        for measure, draws in simulator.observed.items()
+        if measure in system.asked
+        and measure.name not in missing
+        and relative_width(draws) > precision
     ]
     notes = []
     by_reason: dict[Shortfall, list[str]] = {}
     for name in missing:
-        by_reason.setdefault(simulator.shortfall(system.measures[name]), []).append(name)
+        by_reason.setdefault(simulator.shortfall(system.measures.find(name)), []).append(name)
     for reason, names in by_reason.items():
         notes.append(
             f"No estimate for {listing(names)} after {simulator.events:,} events: {reason.value}. "

@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from rpgt.analysis.exact import Analysis, LoopRule, Method
+from rpgt.analysis.in_time import least_accurate_method, measures_at
 from rpgt.analysis.notes import (
     PRODUCT_RULE,
     accuracy_notes,
@@ -18,12 +19,17 @@ from rpgt.analysis.notes import (
 from rpgt.analysis.refinement import numeric_kernel
 from rpgt.analysis.results import ExactResult
 from rpgt.errors import warn
+from rpgt.model.cautions import impulse_notes
 from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
 from rpgt.model.measures import Measure
 from rpgt.model.reader import read
+from rpgt.model.time_measures import by_kind
 from rpgt.notation.document import Block, Table
 from rpgt.numerics.arithmetic import Number
 from rpgt.numerics.floats import in_range, precise, to_decimal, to_float
+
+# No smaller relative error is claimed for a curve.
+_LEAST_ERROR = 1e-15
 
 
 def solve(
@@ -56,7 +62,9 @@ def solve(
     loops : {"exact", "product"}, default "exact"
         "product" applies the RPGT paper's inexact loop rule, to reproduce published numbers.
     measures : str or list of str, optional
-        The measures to give. By default, all. "mtsf" alone needs nothing that follows a failure.
+        The measures to give. By default, the usual ones. "mtsf" alone needs nothing that follows a
+        failure. Others are given only on request, such as "reliability(100)", "total.profit(T)",
+        "interval_reliability(inf, 8)", "failure_time_variance", "mean_up_time" and "state.NAME".
     values, clocks : mapping, optional
         Parameter values and laws that replace the model's own.
 
@@ -84,23 +92,27 @@ def solve(
     >>> round(rpgt.solve(model, values={"lambda": 0.2})["mtsf"], 6)
     22.5
     """
-    system = read(model, values, clocks, numeric=True)
-    chosen = system.measures.select(measures)
+    system = read(model, values, clocks, numeric=True, measures=measures)
     with precise():
-        return solve_and_warn(Analysis(numeric_kernel(system, chosen), method, base, loops), chosen)
+        return solve_and_warn(Analysis(numeric_kernel(system, system.asked), method, base, loops))
 
 
-def solve_and_warn(analysis: Analysis, measures: Sequence[Measure]) -> Solution:
-    """Compute some measures, and raise as warnings the notes that bear on the numbers."""
-    solution = Solution(analysis, measures)
+def solve_and_warn(analysis: Analysis) -> Solution:
+    """Compute the measures asked for, and raise as warnings the notes that bear on the numbers."""
+    solution = Solution(analysis)
     warn_if_unreachable(analysis.kernel)
     caveats = analysis.kernel.caveats
     accuracy = [*accuracy_notes(caveats.error), *shortfall_notes(caveats.overlap)]
-    for note in [*_range_notes(analysis, measures), *accuracy]:
+    for note in [*solution._warnings, *accuracy]:
         warn(note)
     if analysis.product:
         warn(PRODUCT_RULE)
     return solution
+
+
+def accuracy_of(solution: Solution) -> list[str]:
+    """List the notes on the accuracy of a solution's own measures."""
+    return solution._warnings
 
 
 def _range_notes(analysis: Analysis, measures: Sequence[Measure]) -> list[str]:
@@ -152,11 +164,23 @@ class Solution(ExactResult[float]):
         How the result was found, where that matters, and any caveats.
     """
 
-    def __init__(self, analysis: Analysis, measures: Sequence[Measure]) -> None:
+    def __init__(self, analysis: Analysis) -> None:
+        system = analysis.system
+        exact, timed = by_kind(system.asked)
         with precise():
-            self._values = {each.name: to_float(analysis.measure(each)) for each in measures}
-            self.error = analysis.relative_error(measures)
-        notes = [*_range_notes(analysis, measures), *structure_notes(analysis.kernel)]
+            values = {each.name: to_float(analysis.measure(each)) for each in exact}
+            self.error = analysis.relative_error(exact) if exact else 0.0
+        self._warnings = [*_range_notes(analysis, exact), *analysis.lost_digits]
+        in_time = measures_at(system, timed)
+        for measure, found in in_time.items():
+            values[measure.name] = float(found.values.value[0])
+            self.error = max(self.error, float(found.values.relative_error[0]), _LEAST_ERROR)
+            if found.shortfall[0] > 1:
+                self._warnings.append(found.accuracy(measure.name, 0))
+        self._method_in_time = least_accurate_method(list(in_time.values())) if timed else None
+        self._values = {each.name: values[each.name] for each in system.asked}
+        impulses = impulse_notes(system, [measure.curve for measure in timed])
+        notes = [*self._warnings, *impulses, *structure_notes(analysis.kernel)]
         super().__init__(analysis, _FloatOutput(), notes)
 
     @cached_property
@@ -177,8 +201,10 @@ class Solution(ExactResult[float]):
         return to_float(factor) if in_range(factor) else to_decimal(factor)
 
     def _blocks(self) -> list[Block]:
-        byline = self._byline()
-        if self._analysis.kernel.caveats.overlap is not None:
+        byline = self._byline() if self._uses_kernel else f"By {self._method_in_time}."
+        if self._uses_kernel and self._method_in_time:
+            byline += f" The measures at a time are by {self._method_in_time}."
+        if self._method_in_time or self._analysis.kernel.caveats.overlap is not None:
             byline += f" The relative error is at most about {self.error:.0e}."
         return [Table(("measure", "value"), list(self.items())), byline]
 

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rpgt import limits
-from rpgt.analysis.points import Evaluator, check_points, read_varying
+from rpgt.analysis.points import Evaluator
 from rpgt.analysis.results import SystemResult
+from rpgt.analysis.settings import check_points, read_varying
 from rpgt.errors import ModelError, choose, located, refusal
 from rpgt.expressions.doubles import number_list
 from rpgt.faults import Place
@@ -51,7 +52,8 @@ def sweep(
     grid : mapping
         Parameter -> the values that it takes.
     measures : str or list of str, optional
-        The measures to compute. By default, all.
+        The measures to compute, as for `solve`. The time in one, as in "reliability(t)", may be
+        swept.
     values, clocks : mapping, optional
         Parameter values and laws that replace the model's own.
 
@@ -74,9 +76,9 @@ def sweep(
     """
     given_axes = _read_grid(grid)
     starts = {name: float(axis[0]) for name, axis in given_axes.items()}
-    system, names = read_varying(model, starts, values, clocks)
+    system, names = read_varying(model, starts, values, clocks, measures)
     axes = dict(zip(names, given_axes.values(), strict=True))
-    evaluator = Evaluator(system, system.measures.select(measures))
+    evaluator = Evaluator(system, system.asked)
     points = _all_points(axes)
     check_points(system, points)
     columns = evaluator.over(points, "Sweeping")

@@ -3,51 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from rpgt import limits
-from rpgt.errors import ModelError, choose, listing, located, refusal, warn
+from rpgt.analysis.in_time import CurveValues, curves_at, least_accurate_method
+from rpgt.errors import listing, located, refusal, warn
 from rpgt.expressions.doubles import number_list
-from rpgt.model.cautions import age_notes
+from rpgt.model.cautions import age_notes, impulse_notes
 from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
-from rpgt.model.measures import AVAILABILITY
 from rpgt.model.reader import read
+from rpgt.model.time_measures import LONGEST_TIME, SHORTEST_TIME, Curve
+from rpgt.notation.curves import curve_label
 from rpgt.notation.document import Block, Table
 from rpgt.notation.results import Result
-from rpgt.notation.symbols import Math
-from rpgt.solvers.transient.choice import find_curves
-from rpgt.solvers.transient.curves import NEGLIGIBLE, Approximation
 
-# Within this range, the powers and reciprocals of a time stay in the range of doubles.
-_SHORTEST_TIME = 1e-100
-_LONGEST_TIME = 1e100
 # No smaller relative error is claimed for a double.
 _LEAST_ERROR = 1e-15
-
-
-@dataclass(frozen=True)
-class Curve:
-    """A measure as a function of time: its key in a result, and how it is shown."""
-
-    name: str
-    math: Math
-    in_default_plot: bool
-
-
-RELIABILITY = Curve("reliability", Math("R(t)", "R(t)"), in_default_plot=True)
-UNRELIABILITY = Curve("unreliability", Math("1 − R(t)", "1 - R(t)"), in_default_plot=False)
-POINT_AVAILABILITY = Curve(AVAILABILITY.name, Math("A(t)", "A(t)"), in_default_plot=True)
-#: The curves that `transient` gives, in order.
-CURVES = (RELIABILITY, UNRELIABILITY, POINT_AVAILABILITY)
 
 
 class Transient(Result[str, np.ndarray]):
     """The result of `transient`: a mapping from the name of each curve to its values.
 
-    The names are "reliability", "unreliability" and "availability".
+    By default the names are "reliability", "unreliability" and "availability".
 
     Attributes
     ----------
@@ -74,27 +53,26 @@ class Transient(Result[str, np.ndarray]):
     True
     """
 
-    _heading: ClassVar[str] = "Reliability and availability in time"
+    _heading: ClassVar[str] = "Measures in time"
 
     def __init__(
         self,
         name: str,
         times: np.ndarray,
-        curves: Mapping[Curve, Approximation],
-        method: str,
+        curves: Mapping[Curve, CurveValues],
         notes: Sequence[str],
     ) -> None:
         self.name = name
         self.times = times
-        self.method = method
+        self.method = least_accurate_method(list(curves.values()))
         self.notes = tuple(notes)
-        self.errors = {curve.name: found.error for curve, found in curves.items()}
-        self.error = float(max(_relative_error(found).max() for found in curves.values()))
+        self.errors = {curve.name: found.values.error for curve, found in curves.items()}
+        self.error = float(max(found.values.relative_error.max() for found in curves.values()))
         self._curves = tuple(curves)
-        self._values = {curve.name: found.value for curve, found in curves.items()}
+        self._values = {curve.name: found.values.value for curve, found in curves.items()}
 
     def _blocks(self) -> list[Block]:
-        header = ("t", *(curve.math.text for curve in self._curves))
+        header = ("t", *map(curve_label, self._curves))
         rows = np.column_stack([self.times, *self.values()]).tolist()
         error = max(self.error, _LEAST_ERROR)
         return [
@@ -106,6 +84,11 @@ class Transient(Result[str, np.ndarray]):
         return {"times": self.times, **self, "errors": self.errors, "error": self.error}
 
 
+def curves_of(result: Transient) -> tuple[Curve, ...]:
+    """Give the object for each curve of a result."""
+    return result._curves
+
+
 def transient(
     model: ModelGraph,
     times: Iterable[float] | float,
@@ -114,7 +97,7 @@ def transient(
     values: ParameterValues | None = None,
     clocks: ClockLaws | None = None,
 ) -> Transient:
-    """Find the reliability R(t), the unreliability 1 - R(t) and the availability A(t).
+    """Find measures as functions of time: by default R(t), 1 - R(t) and the availability A(t).
 
     R(t) is the probability that the system enters no failed state up to time t, and A(t) is its
     expected capacity at time t. At a jump, a curve takes its value from the right.
@@ -131,7 +114,8 @@ def transient(
     times : float or iterable of float
         The times, in any order. None may be negative.
     measures : str or list of str, optional
-        The curves to give. By default, all three. R(t) needs nothing that follows a failure.
+        The curves to give, with t left out of their names: such as "busy.NAME", "total.profit" and
+        "interval_reliability(5)". R(t) needs nothing that follows a failure.
     values : mapping, optional
         Values of parameters, in place of those in the model.
     clocks : mapping, optional
@@ -140,7 +124,7 @@ def transient(
     Returns
     -------
     Transient
-        An array for each of "reliability", "unreliability" and "availability".
+        An array for each curve.
 
     Raises
     ------
@@ -167,41 +151,15 @@ def transient(
     >>> curves["reliability"].round(4).tolist()
     [1.0, 0.883]
     """
-    system = read(model, values, clocks, numeric=True)
-    if missing_laws := system.law_obstacles("transient"):
-        raise ModelError(*missing_laws)
+    system = read(model, values, clocks, numeric=True, measures=measures, as_curves=True)
+    chosen = [curve for curve in system.asked if isinstance(curve, Curve)]
     asked = _read_times(times)
-    chosen = _read_curves(measures)
-    increasing, position = np.unique(asked, return_inverse=True)
-    # Transforms overflow where they diverge, so only the final values are checked.
-    with np.errstate(all="ignore"):
-        found = find_curves(system, [curve.name for curve in chosen], increasing)
-    curves = {curve: found[curve.name].values[position] for curve in chosen}
-    if not all(values.is_finite() for values in curves.values()):
-        raise refusal(
-            "the curves overflow at these times.", "Ask for shorter times, or change the units."
-        )
-    curves = {curve: _probabilities(values) for curve, values in curves.items()}
-
-    shortfalls = [
-        note
-        for curve, values in curves.items()
-        for note in _shortfall(asked, curve, values, found[curve.name].tolerance)
-    ]
+    curves = curves_at(system, chosen, asked)
+    shortfalls = [note for curve in chosen for note in _shortfall(asked, curve, curves[curve])]
     for note in shortfalls:
         warn(note)
-    # Of two methods, the less accurate one is named.
-    method = max((found[curve.name] for curve in chosen), key=lambda each: each.tolerance).method
-    return Transient(system.name, asked, curves, method, [*shortfalls, *age_notes(system)])
-
-
-def _read_curves(names: str | Iterable[str] | None) -> list[Curve]:
-    """Find the curves that a user asked for, each once. No names means all the curves."""
-    if isinstance(names, str) or not isinstance(names, Iterable | None):
-        names = [names]
-    by_name = {curve.name: curve for curve in CURVES}
-    chosen = [by_name[choose("curve", name, by_name)] for name in names or by_name]
-    return list(dict.fromkeys(chosen))
+    notes = [*shortfalls, *impulse_notes(system, chosen), *age_notes(system)]
+    return Transient(system.name, asked, curves, notes)
 
 
 def _read_times(times: Iterable[float] | float) -> np.ndarray:
@@ -209,42 +167,22 @@ def _read_times(times: Iterable[float] | float) -> np.ndarray:
     with located("times"):
         asked = number_list(times, limits.TRANSIENT_POINTS)
         positive = asked[asked != 0]
-        outside = positive[(positive < _SHORTEST_TIME) | (positive > _LONGEST_TIME)]
+        outside = positive[(positive < SHORTEST_TIME) | (positive > LONGEST_TIME)]
         if len(outside):
             raise refusal(
                 f"the time {outside[0]:g} is negative or out of range.",
-                f"Each must be 0, or from {_SHORTEST_TIME:g} to {_LONGEST_TIME:g}.",
+                f"Each must be 0, or from {SHORTEST_TIME:g} to {LONGEST_TIME:g}.",
             )
     return asked
 
 
-def _probabilities(found: Approximation) -> Approximation:
-    """Put the values into [0, 1]. One that is no greater than its error is given as 0."""
-    significant = np.where(found.value > found.error, found.value, 0.0)
-    # The true value may be above the one found, so what is dropped counts as error.
-    dropped = np.maximum(found.value - significant, 0)
-    return Approximation(np.clip(significant, 0, 1), found.error + dropped)
-
-
-def _relative_error(found: Approximation) -> np.ndarray:
-    """Find the relative error at each time, which is at most 1."""
-    relative: np.ndarray = found.error / np.maximum(found.value, found.error + NEGLIGIBLE)
-    return relative
-
-
-def _shortfall(
-    times: np.ndarray, curve: Curve, found: Approximation, tolerance: float
-) -> list[str]:
+def _shortfall(times: np.ndarray, curve: Curve, found: CurveValues) -> list[str]:
     """Write a note on the worst value of a curve, if that is less accurate than usual."""
-    relative = _relative_error(found)
-    worst = relative.argmax()
-    if relative[worst] <= tolerance:
+    worst = int(found.shortfall.argmax())
+    if found.shortfall[worst] <= 1:
         return []
-    note = (
-        f"At t = {times[worst]:g}, {curve.name} is known only to within "
-        f"{found.error[worst]:.0e}, short of the usual relative {tolerance:.0e}."
-    )
-    others = np.setdiff1d(times[relative > tolerance], times[worst])
+    note = f"At t = {times[worst]:g}, {found.accuracy(curve.name, worst)}"
+    others = np.setdiff1d(times[found.shortfall > 1], times[worst])
     if len(others):
         note += f" It also falls short at t = {listing((f'{time:g}' for time in others), 6)}."
     return [note]

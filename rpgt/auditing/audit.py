@@ -5,6 +5,7 @@ from __future__ import annotations
 from rpgt.auditing.entries import Entry, printed_number, read_entries
 from rpgt.auditing.findings import Audit, Finding
 from rpgt.auditing.formulas import check_formula
+from rpgt.auditing.in_time import check_in_time, is_at_a_time, require_number
 from rpgt.auditing.numbers import check_infinity, check_number, is_infinity
 from rpgt.auditing.policies import check_policy
 from rpgt.auditing.structure import check_structure, is_structure
@@ -77,6 +78,11 @@ def _check(
         return check_policy(model, entry, values, clocks)
     if is_structure(entry):
         return check_structure(read(model, values, clocks), entry)
+    if is_at_a_time(read(model), entry):
+        require_number(entry)
+        return check_in_time(
+            read(model, values, clocks, numeric=True, measures=entry.measure), entry
+        )
     if is_infinity(entry):
         return check_infinity(read(model, values, clocks, numeric=True), entry)
     if number := printed_number(entry.text):

@@ -20,7 +20,11 @@ _SYMBOL_OPENING = re.compile(r"(p|mu|m|V)[\d_']|[μµ]|[pmV][₀-₉]")
 
 def is_measure(system: System, name: str) -> bool:
     """Tell whether a name, in any letter case, is that of one of the system's measures."""
-    return name.lower() in map(str.lower, system.measures)
+    try:
+        system.measures.find(name)
+    except ModelError:
+        return False
+    return True
 
 
 def right_value(analysis: Analysis, name: str) -> Number:

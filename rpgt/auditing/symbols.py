@@ -8,8 +8,8 @@ from contextlib import suppress
 from dataclasses import astuple, dataclass
 from functools import cached_property, partial
 
-from rpgt.analysis.derive import symbolic_kernel
 from rpgt.analysis.exact import Analysis, LoopRule
+from rpgt.analysis.formulas import symbolic_kernel
 from rpgt.errors import ModelError, refusal, suggest
 from rpgt.kernel.chain import Route
 from rpgt.kernel.naming import KernelNaming

@@ -5,19 +5,30 @@ Options arrive as text. The functions that they go to check them, and say what t
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Exit, Option
 
 import rpgt
 from rpgt.cli.models import opened, print_json, show
-from rpgt.cli.options import RANGES, Clocks, Commands, Json, Measures, Model, Plot, Sets
+from rpgt.cli.options import (
+    RANGES,
+    USUAL_CURVES,
+    Clocks,
+    Commands,
+    Json,
+    Measures,
+    Model,
+    Plot,
+    Sets,
+)
 from rpgt.cli.ranges import number_range
 from rpgt.errors import located
 
 if TYPE_CHECKING:
-    from rpgt.analysis.derive import Terms
     from rpgt.analysis.exact import LoopRule, Method
+    from rpgt.analysis.formulas import Terms
 
 _DIFFERENCE_FOUND = 1
 
@@ -106,6 +117,24 @@ def derive(
             _show_measures(result, details, as_json)
 
 
+def laplace(
+    model: Model,
+    terms: TermsName = "parameters",
+    measures: Measures = None,
+    latex: Latex = False,
+    sets: Sets = None,
+    clocks: Clocks = None,
+    as_json: Json = False,
+) -> None:
+    """The Laplace transforms R*(s), A*(s) and the others, as N(s)/D(s)."""
+    with opened(model, sets, clocks) as (graph, overrides):
+        result = rpgt.laplace(graph, cast("Terms", terms), measures=measures, **overrides)
+        if latex and not as_json:
+            print(result.to_latex())
+        else:
+            show(result, as_json)
+
+
 def circuits(model: Model, sets: Sets = None, clocks: Clocks = None, as_json: Json = False) -> None:
     """Primary, secondary and tertiary circuits, and the base state."""
     with opened(model, sets, clocks) as (graph, overrides):
@@ -134,6 +163,7 @@ def compare(
 
 def simulate(
     model: Model,
+    measures: Measures = None,
     seed: Seed = None,
     precision: Precision = 0.02,
     events: Events = 1e8,
@@ -143,7 +173,10 @@ def simulate(
 ) -> None:
     """Every measure by event simulation, with 95 % intervals."""
     with opened(model, sets, clocks) as (graph, overrides):
-        show(rpgt.simulate(graph, seed, precision=precision, events=events, **overrides), as_json)
+        result = rpgt.simulate(
+            graph, seed, measures=measures, precision=precision, events=events, **overrides
+        )
+    show(result, as_json)
 
 
 def transient(
@@ -155,19 +188,19 @@ def transient(
     clocks: Clocks = None,
     as_json: Json = False,
 ) -> None:
-    """R(t), 1 - R(t) and A(t)."""
+    """R(t), 1 - R(t) and A(t), or any other measures, against time."""
     with located("--times"):
         asked = number_range(times)
     with opened(model, sets, clocks) as (graph, overrides):
         only = measures[0] if measures and len(measures) == 1 else None
-        try:
-            # One -m chooses the curve to plot. Scripts rely on the table keeping all three.
-            result = rpgt.transient(graph, asked, measures=None if only else measures, **overrides)
-        except rpgt.ModelError:
-            if only is None:
-                raise
-            # The refusal may be for a curve that was not asked for.
-            result = rpgt.transient(graph, asked, measures=only, **overrides)
+        result = None
+        if only is not None and only.strip().lower() in USUAL_CURVES:
+            # One of these only chooses the curve to plot. Scripts rely on the table keeping all
+            # three, unless another of them is refused.
+            with suppress(rpgt.ModelError):
+                result = rpgt.transient(graph, asked, **overrides)
+        if result is None:
+            result = rpgt.transient(graph, asked, measures=measures or None, **overrides)
         if plot:
             rpgt.plot(result, plot, measure=only)
     show(result, as_json)
@@ -182,4 +215,4 @@ def audit(model: Model, sets: Sets = None, clocks: Clocks = None, as_json: Json 
         raise Exit(_DIFFERENCE_FOUND)
 
 
-COMMANDS: Commands = (solve, derive, circuits, compare, simulate, transient, audit)
+COMMANDS: Commands = (solve, derive, laplace, circuits, compare, simulate, transient, audit)

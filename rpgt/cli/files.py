@@ -4,13 +4,24 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Literal, cast
 
 from typer import Argument, Option
 
 import rpgt
 from rpgt.cli.models import Overrides, opened, print_json, say_written
-from rpgt.cli.options import RANGES, Clocks, Commands, Json, Measures, Model, Sets, output_option
+from rpgt.cli.options import (
+    RANGES,
+    USUAL_CURVES,
+    Clocks,
+    Commands,
+    Json,
+    Measures,
+    Model,
+    Sets,
+    output_option,
+)
 from rpgt.cli.ranges import grid, number_range
 from rpgt.errors import choose, refusal
 
@@ -95,11 +106,27 @@ def report(
             results.append(rpgt.break_even(graph, parameter, **overrides))
         if sensitivity:
             results.append(rpgt.sensitivity(graph, sensitivity, **overrides))
+        further = [] if sweep or not measures else list(measures)
         if times:
-            results.append(rpgt.transient(graph, number_range(times), **overrides))
+            curves = _curves_among(graph, further)
+            further = [name for name in further if name not in curves]
+            asked = [*USUAL_CURVES, *curves]
+            results.append(rpgt.transient(graph, number_range(times), measures=asked, **overrides))
         if audit:
             results.append(rpgt.audit(graph, **overrides))
-        say_written(rpgt.report(graph, output, include=results, **overrides))
+        say_written(rpgt.report(graph, output, include=results, measures=further, **overrides))
+
+
+def _curves_among(model: rpgt.Model, names: list[str]) -> list[str]:
+    """Pick the names of curves, which leave out t."""
+    from rpgt.model.reader import read
+
+    curves = []
+    for name in names:
+        with suppress(rpgt.ModelError):
+            read(model, measures=name, as_curves=True)
+            curves.append(name)
+    return curves
 
 
 def _sweep_for_report(

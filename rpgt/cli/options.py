@@ -11,6 +11,8 @@ Commands = tuple[Callable[..., None], ...]
 
 RANGES = "VALUES is a list such as 0.1,0.2,0.5, or LOW:HIGH:COUNT, or LOW:HIGH:COUNT:log."
 
+USUAL_CURVES = ("reliability", "unreliability", "availability")
+
 Model = Annotated[
     str, Argument(metavar="MODEL", help="A .toml file, a .py file or a bundled model's name.")
 ]
@@ -25,7 +27,12 @@ Clocks = Annotated[
 Json = Annotated[bool, Option("--json", help="Print plain data.")]
 Measures = Annotated[
     list[str] | None,
-    Option("--measure", "-m", metavar="NAME", help="Only this measure. Repeatable."),
+    Option(
+        "--measure",
+        "-m",
+        metavar="NAME",
+        help='A measure, such as mtsf or "reliability(100)". Repeatable.',
+    ),
 ]
 Plot = Annotated[
     str | None, Option("--plot", metavar="FILE", help="Also plot it, as .png, .svg or .pdf.")

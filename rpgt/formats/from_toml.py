@@ -133,10 +133,15 @@ class _DiagramReader:
         self._model.add_node(state, **attributes)
 
     def _resolve_initial(self) -> None:
-        """Replace the key of the initial state by the state itself."""
+        """Replace the key of each initial state by the state itself."""
         initial = self._model.graph.get("initial")
         if isinstance(initial, str | int) and not isinstance(initial, bool):
             self._model.graph["initial"] = self._states.get(state_key(str(initial)), initial)
+        elif isinstance(initial, dict):
+            states = [self._states.get(state_key(key), key) for key in initial]
+            if len(set(states)) < len(states):
+                self._faults.add("initial", "it names a state twice.", "Keep one.")
+            self._model.graph["initial"] = dict(zip(states, initial.values(), strict=True))
 
     def _add_transitions(self, key: str, entries: object) -> None:
         """Add the transition under a key "from -> to", or each of a list of them."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rpgt.errors import Faults
+from rpgt.errors import Faults, refusal
 from rpgt.expressions.tree import ZERO, Expression
 from rpgt.faults import Place
 from rpgt.formats.disk import PathLike, as_path, suffix_of, write_file
@@ -65,6 +65,9 @@ def export(
 
 def to_prism(system: System) -> str:
     """Write a checked model as the text of a PRISM file."""
+    if len(system.initial) > 1:
+        problem = "PRISM has no initial distribution."
+        raise refusal(problem, "Export the model once for each initial state.", "initial")
     return "\n".join(_Writer(system).lines()) + "\n"
 
 
@@ -140,7 +143,7 @@ class _Writer:
         rates = [self._algebra.evaluate(rate) for rate in self._rates]
         is_zero = [system.values.has(rate) and system.values(rate) == 0 for rate in self._rates]
         yield "module diagram"
-        yield f"  state : [0..{max(len(system) - 1, 1)}] init {system.initial};"
+        yield f"  state : [0..{max(len(system) - 1, 1)}] init {next(iter(system.initial))};"
         for state, name in enumerate(system.states):
             yield "  " + comment(f"{state} is state {name} {system.labels.get(state, '')}")
             absorbing = True

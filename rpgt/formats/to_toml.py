@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from rpgt.formats.toml_text import document_text, law_text
 from rpgt.laws import Law
 from rpgt.model.attributes import EDGE_KEYS, SCALAR_KEYS, STATE_KEYS, Attributes
 from rpgt.model.graph import Description, ModelGraph
+from rpgt.model.ordered import renamed_initial
 from rpgt.model.reader import declared_clocks, read
 
 #: The key that each state has in the file.
@@ -31,7 +32,8 @@ def to_toml(model: ModelGraph | Description) -> str:
     keys = _state_keys(model)
     top = {key: graph.get(key) for key in SCALAR_KEYS}
     if top["initial"] is not None:
-        top["initial"] = state_key(keys[top["initial"]])
+        in_file = {state: state_key(key) for state, key in keys.items()}
+        top["initial"] = renamed_initial(top["initial"], in_file)
     top["format"] = max(
         format_needed(system.clocks.values(), system.values), _attributes_format(model)
     )
@@ -60,7 +62,8 @@ def _attributes_format(model: ModelGraph) -> int:
     restarts = (attributes.get("restart") for _, _, attributes in model.edges(data=True))
     names_clocks = not all(each is None or isinstance(each, bool | np.bool_) for each in restarts)
     pauses = any(each.get("paused") is not None for each in model.nodes.values())
-    return 2 if names_clocks or pauses or "restart" in model.graph else FORMAT
+    has_distribution = isinstance(model.graph.get("initial"), Mapping)
+    return 2 if names_clocks or pauses or has_distribution or "restart" in model.graph else FORMAT
 
 
 def _ours(attributes: Attributes, keys: tuple[str, ...]) -> dict[str, object]:

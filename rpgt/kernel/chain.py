@@ -9,13 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
 
 from rpgt.errors import ModelError, refusal
-from rpgt.expressions.tree import ONE, ZERO, Expression
+from rpgt.expressions.tree import ONE, ZERO
 from rpgt.kernel.caveats import Caveats
 from rpgt.kernel.overlap.resolution import Resolution
 from rpgt.kernel.overlap.stays import OverlappingStays
@@ -34,7 +34,8 @@ class Chain:
 
     #: The number of the system's states. In a first passage, state `size` stands for failure.
     size: int
-    initial: int
+    #: Each state that the chain can start in, and its probability.
+    initial: Mapping[int, Number]
     #: (i, j) -> p_ij, the probability that a regeneration in i is followed by one in j.
     p: Sparse
     #: (i, k) -> the mean time in k, from a regeneration in i to the next regeneration.
@@ -43,8 +44,8 @@ class Chain:
 
     @cached_property
     def states(self) -> np.ndarray:
-        """The regenerative states that the initial state reaches."""
-        reached = reachable(self.size + 1, self.p.row, self.p.column, self.initial)
+        """The regenerative states that the chain can reach."""
+        reached = reachable(self.size + 1, self.p.row, self.p.column, list(self.initial))
         return np.flatnonzero(reached[: self.size])
 
     @cached_property
@@ -55,7 +56,7 @@ class Chain:
     @cached_property
     def classes(self) -> list[np.ndarray]:
         """The closed classes, in the order of their first states."""
-        return closed_classes(self.size + 1, self.p.row, self.p.column, self.initial)
+        return closed_classes(self.size + 1, self.p.row, self.p.column, list(self.initial))
 
     @cached_property
     def recurrent(self) -> np.ndarray:
@@ -71,6 +72,29 @@ class Chain:
     def fails_surely(self) -> bool:
         """Whether failure is the only closed class."""
         return [members[0] for members in self.classes] == [self.size]
+
+    @property
+    def starts_failed(self) -> bool:
+        """Whether a first passage is over at time 0."""
+        return list(self.initial) == [self.size]
+
+    @property
+    def root(self) -> int:
+        """The one initial state of a `rooted` chain."""
+        (root,) = self.initial
+        return root
+
+    @cached_property
+    def rooted(self) -> Chain:
+        """The chain with one initial state: a distribution becomes a state that takes no time."""
+        if len(self.initial) == 1:
+            return self
+        # The new state takes the number of the failure, which moves up by one.
+        root = self.size
+        entering = {(root, state): p for state, p in self.initial.items()}
+        p = Sparse.joined([self.p, Sparse.of(entering, self.arithmetic)])
+        p = replace(p, column=p.column + (p.column == root))
+        return replace(self, size=root + 1, initial={root: self.arithmetic.one}, p=p.summed())
 
     def into(self, targets: np.ndarray | list[int]) -> np.ndarray:
         """Find, for each state, the probability that the next regeneration is in `targets`."""
@@ -159,7 +183,7 @@ class Kernel:
     @cached_property
     def embedded(self) -> Chain:
         """The embedded chain, for the long run."""
-        chain = self._chain(self.stays, self.carries, self.system.target)
+        chain = self._chain(self.stays, self.carries, self.system.target, self._initial())
         if self.stays.caveats.error and len(chain.classes) > 1:
             self._check_no_class_is_split(chain)
         return chain
@@ -167,8 +191,42 @@ class Kernel:
     @cached_property
     def first_passage(self) -> Chain:
         """The embedded chain up to the first failure, which leads to one absorbing state."""
+        return self._chain_to_failure(self._stays_to_failure)
+
+    @cached_property
+    def timed_first_passage(self) -> Chain:
+        """`first_passage`, with each entry weighted by the time since the regeneration.
+
+        So its `p` holds m_ij, and its `time` half the second moment of the time to a regeneration.
+        """
+        starts = self.first_passage.states
+        bare = np.flatnonzero(self.dynamics.bare & np.isin(self.system.source, starts))
+        if len(bare):
+            raise refusal(
+                "it has only a mean sojourn time, and a variance needs the law of that time.",
+                "Give it a rate or a clock.",
+                self.system.edge_place(bare[0]),
+            )
+        goes_on = self.carries & ~self._enters_failure
+        return self._chain_to_failure(self._stays(starts, goes_on, order=1, to_failure=True))
+
+    def _chain_to_failure(self, stays: Stays) -> Chain:
+        """Make the chain of some stays that end at a failure."""
         target = np.where(self._enters_failure, len(self.system), self.system.target)
-        return self._chain(self._stays_to_failure, self.carries & ~self._enters_failure, target)
+        goes_on = self.carries & ~self._enters_failure
+        return self._chain(stays, goes_on, target, self._initial_to_failure())
+
+    def _initial(self) -> dict[int, Number]:
+        """Give the initial distribution."""
+        return self.dynamics.initial
+
+    def _initial_to_failure(self) -> dict[int, Number]:
+        """Give the initial distribution, with the failed states merged into the last."""
+        initial: dict[int, Number] = {}
+        for state, p in self._initial().items():
+            column = len(self.system) if self.system.failed[state] else state
+            initial[column] = initial[column] + p if column in initial else p
+        return initial
 
     def settled_caveats(self) -> Caveats:
         """Give the caveats of `embedded` and `first_passage`, whatever else has been read."""
@@ -183,7 +241,7 @@ class Kernel:
     def reward(self, measure: LongRunReward) -> np.ndarray:
         """Find a measure's mean reward from each regenerative state to the next regeneration."""
         if isinstance(measure, TimeShare):
-            return self._timed(measure.state_rewards(self.system))
+            return self._timed(measure)
         assert isinstance(measure, TransitionCount)
         return self.counted(measure, measure.transition_rewards(self.system))
 
@@ -259,14 +317,16 @@ class Kernel:
             self.caveats.record(parts[-1].caveats)
         return Stays.joined(parts) if len(parts) > 1 else parts[0]
 
-    def _chain(self, stays: Stays, goes_on: np.ndarray, target: np.ndarray) -> Chain:
+    def _chain(
+        self, stays: Stays, goes_on: np.ndarray, target: np.ndarray, initial: Mapping[int, Number]
+    ) -> Chain:
         """Add up the transitions that end each stay, by the state in `target` that they enter."""
         taken = stays.taken
         ends = taken.where(~goes_on[taken.column] & ~np.isin(taken.row, stays.endless))
         p = Sparse(ends.row, target[ends.column], ends.value).summed()
         if self.arithmetic.holds_doubles:
             p = p.where(p.value > 0)  # A product of doubles can underflow.
-        return Chain(len(self.system), self.system.initial, p, stays.time, self.arithmetic)
+        return Chain(len(self.system), initial, p, stays.time, self.arithmetic)
 
     def _check_no_class_is_split(self, chain: Chain) -> None:
         """Refuse a chain in which quadrature split a closed class by rounding a p_ij to 0."""
@@ -278,7 +338,7 @@ class Kernel:
         source = self.system.source[dynamics.live]
         target = self.system.target[dynamics.live]
         firsts = [members[0] for members in chain.classes]
-        for members in closed_classes(len(self.system), source, target, self.system.initial):
+        for members in closed_classes(len(self.system), source, target, list(dynamics.initial)):
             if np.isin(firsts, members).sum() > 1:
                 raise refusal(
                     "parts of the diagram are joined only by transitions with a probability below "
@@ -286,13 +346,15 @@ class Kernel:
                     "Check the units of the rates and times.",
                 )
 
-    def _timed(self, rewards: list[Expression]) -> np.ndarray:
+    def _timed(self, measure: TimeShare) -> np.ndarray:
         """Weigh the mean time in each state by the reward rate of its kind."""
         arithmetic = self.arithmetic
+        rewards = measure.state_rewards(self.system)
         kind_of = self.system.kind_of_state
         rates = arithmetic.array(map(arithmetic.value, rewards))
         time = self.embedded.occupancy
-        time = time.where(arithmetic.nonzero(rates)[kind_of[time.column]])
+        rewarded = arithmetic.nonzero(rates)[kind_of] & measure.counted_states(self.system)
+        time = time.where(rewarded[time.column])
         if not set(rewards) <= {ZERO, ONE}:
             time = Sparse(time.row, time.column, time.value * rates[kind_of[time.column]])
         return time.row_sums(len(self.system), arithmetic)

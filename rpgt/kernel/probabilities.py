@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import sympy
 
+from rpgt.errors import refusal
 from rpgt.kernel.chain import Chain, Kernel, Route
 from rpgt.kernel.naming import KernelNaming, RouteSymbolMaker, require_distinct_names
 from rpgt.kernel.tallies import count_tally, failure_tally
@@ -119,7 +120,7 @@ class ProbabilityKernel(Kernel):
     def embedded(self) -> Chain:
         """The embedded chain, for the long run."""
         transitions = [(route.start, route.target, p) for route, p in self.routes.items()]
-        return self._chain_of(transitions, self._occupancy)
+        return self._chain_of(transitions, self._occupancy, self._initial())
 
     @cached_property
     def first_passage(self) -> Chain:
@@ -144,10 +145,26 @@ class ProbabilityKernel(Kernel):
             for state, has_failed in failed.in_state.items():
                 if not has_failed:
                     occupancy[start, state] = self._occupancy[start, state]
-        return self._chain_of(transitions, occupancy)
+        return self._chain_of(transitions, occupancy, self._initial_to_failure())
+
+    @cached_property
+    def timed_first_passage(self) -> Chain:
+        """Refuse second moments, for which there are no symbols."""
+        raise refusal(
+            "a variance has no formula in p_ij and μ_i alone.",
+            'Use terms="parameters" or terms="transforms".',
+        )
+
+    def _initial(self) -> dict[int, Number]:
+        """Give the initial distribution in the model's parameters, and not as in `shape`."""
+        value = self.arithmetic.value
+        return {state: value(self.system.initial[state]) for state in self.dynamics.initial}
 
     def _chain_of(
-        self, transitions: Iterable[tuple[int, int, Number]], occupancy: _Entries
+        self,
+        transitions: Iterable[tuple[int, int, Number]],
+        occupancy: _Entries,
+        initial: dict[int, Number],
     ) -> Chain:
         """Make a chain, in which the transitions between the same two states are added up."""
         merged: _Entries = {}
@@ -155,7 +172,7 @@ class ProbabilityKernel(Kernel):
             merged[start, target] = p + merged.get((start, target), 0)
         return Chain(
             len(self.system),
-            self.system.initial,
+            initial,
             Sparse.of(merged, self.arithmetic).summed(),
             Sparse.of(occupancy, self.arithmetic).summed(),
             self.arithmetic,

@@ -45,7 +45,11 @@ class Regeneration:
 
 
 def find_regeneration(
-    system: System, live: np.ndarray, exponential: Collection[str], ageless: Collection[str]
+    system: System,
+    initial: list[int],
+    live: np.ndarray,
+    exponential: Collection[str],
+    ageless: Collection[str],
 ) -> Regeneration:
     """Find the regeneration points.
 
@@ -53,6 +57,8 @@ def find_regeneration(
     ----------
     system
         The model.
+    initial
+        The states whose probability at time 0 is not 0.
     live
         A mask of the transitions whose rate or probability is not 0.
     exponential
@@ -60,7 +66,7 @@ def find_regeneration(
     ageless
         The clocks whose ages are always ignored.
     """
-    reached = reachable(len(system), system.source[live], system.target[live], system.initial)
+    reached = reachable(len(system), system.source[live], system.target[live], initial)
     live = live & reached[system.source]
     overlapping: set[str] = set()
     while True:
@@ -90,7 +96,10 @@ def has_overlap(system: System) -> bool:
     if len(system.clocks) - len(rates) < 2 and not system.paused:
         return False
     possible = [not _vanishes(kind.weight(rates), system) for kind in system.transition_kinds]
-    return find_regeneration(system, system.edges_where(possible), rates, rates).has_overlap
+    initial = [state for state, each in system.initial.items() if not _vanishes(each, system)]
+    return find_regeneration(
+        system, initial, system.edges_where(possible), rates, rates
+    ).has_overlap
 
 
 def _vanishes(weight: Expression, system: System) -> bool:

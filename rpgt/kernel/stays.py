@@ -77,10 +77,16 @@ class Dynamics:
         #: The rate of each clock that is taken as exponential.
         self.rates = _constant_rates(laws)
 
+        initial = {state: arithmetic.value(each) for state, each in system.initial.items()}
+        #: Each state that the system can start in, and its probability.
+        self.initial = {state: p for state, p in initial.items() if not arithmetic.is_zero(p)}
+
         exponential = system.exponential_rates
         possible = arithmetic.nonzero(self._kind_weights())[system.kind_of_edge]
         ageless = exponential if fast else self._stopped_clocks()
-        self.regeneration = find_regeneration(system, possible, exponential, ageless)
+        self.regeneration = find_regeneration(
+            system, list(self.initial), possible, exponential, ageless
+        )
         self._put_in_overlapping_laws()
 
         #: Each transition's rate if it has one, and otherwise its probability.
@@ -123,9 +129,9 @@ class Dynamics:
         system = self.system
         usable = usable & self.live
         source = system.source[usable]
-        reached = reachable(len(system), source, system.target[usable], system.initial)
+        reached = reachable(len(system), source, system.target[usable], list(self.initial))
         regenerating = usable & reached[system.source] & ~self.regeneration.carries
-        return np.union1d(system.target[regenerating], [system.initial])
+        return np.union1d(system.target[regenerating], list(self.initial))
 
     def overlapping(self, starts: np.ndarray, goes_on: np.ndarray) -> np.ndarray:
         """List the `starts` from which a stay over `goes_on` can come to an overlap or a pause."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from rpgt.errors import Faults
-from rpgt.expressions.tree import Expression, total
+from rpgt.expressions.tree import ONE, Expression, total
 from rpgt.expressions.values import show
 from rpgt.faults import Fault, Place
 from rpgt.laws import SUM_TOLERANCE
@@ -22,6 +22,9 @@ def check_branches(system: System, faults: Faults) -> dict[Expression, Place]:
     for name, law in system.clocks.items():
         if law is not None:
             sums.update(dict.fromkeys(law.sums(), Place.clock(name)))
+
+    if list(system.initial.values()) != [ONE]:
+        sums[total(system.initial.values())] = Place("other", "initial")
 
     # A state with only rates has nothing to check, and a large model has little else.
     has_sojourn = system.states_where([kind.sojourn is not None for kind in system.state_kinds])

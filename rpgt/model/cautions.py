@@ -5,7 +5,7 @@ Such slips are made in diagrams typed by hand, so only small models are searched
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,9 @@ import numpy as np
 from rpgt import limits
 from rpgt.errors import listing
 from rpgt.expressions.tree import ZERO, Node
+from rpgt.model.measures import TransitionCount
 from rpgt.model.system import System, TransitionKind
+from rpgt.model.time_measures import Curve, PointValue
 from rpgt.numerics.graphs import reachable
 
 #: Parameters that split one rate between them, as p and q do in pλ and qλ.
@@ -25,6 +27,38 @@ def age_notes(system: System) -> list[str]:
     if len(system) > limits.SMALL_STATES:
         return []
     return [*_inherited_ages(system), *_ages_lost_while_idle(system)]
+
+
+def impulse_notes(system: System, curves: Iterable[Curve]) -> list[str]:
+    """Note each rate in time that leaves out some events, since they come at fixed instants."""
+    rates = [
+        (curve, term.reward)
+        for curve in curves
+        for term in (curve, *curve.parts)
+        if isinstance(term, PointValue) and isinstance(term.reward, TransitionCount)
+    ]
+    punctual = _punctual_edges(system) if rates else []
+    names = [
+        curve.name for curve, count in rates if count.transition_rewards(system)[punctual].any()
+    ]
+    return [
+        f"{name}(t) leaves out the events that come at a fixed instant, which have no rate. "
+        f"total.{name}(t) counts them."
+        for name in dict.fromkeys(names)
+    ]
+
+
+def _punctual_edges(system: System) -> list[int]:
+    """List the edges that may be taken at a fixed instant: after fixed times alone from time 0."""
+    fixed = {clock for clock in system.clocks if len(system.distribution(clock).atoms)}
+    timed = np.flatnonzero(system.edges_where([k.clock in fixed for k in system.transition_kinds]))
+    punctual = {clock for state in system.initial for clock in system.running.get(state, ())}
+    while True:
+        edges = [edge for edge in timed.tolist() if system.transition_kind(edge).clock in punctual]
+        started = {clock for edge in edges for clock in system.clock_rule(edge).started}
+        if started <= punctual:
+            return edges
+        punctual |= started
 
 
 def _ages_lost_while_idle(system: System) -> list[str]:

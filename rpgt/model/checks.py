@@ -17,6 +17,7 @@ from rpgt.faults import Place
 from rpgt.model.branches import check_sums
 from rpgt.model.measures import BusyPeriod, Profit, Visits
 from rpgt.model.system import System
+from rpgt.model.time_measures import LONGEST_TIME, SHORTEST_TIME
 
 # A number other than 0 must lie between these, safely inside the range of a double.
 _SMALLEST = 1e-300
@@ -61,6 +62,15 @@ def check_names(system: System, faults: Faults, has_stand_ins: bool) -> System:
     return replace(system, profit=system.profit.substitute(respelt)) if respelt else system
 
 
+def check_arguments(system: System, faults: Faults) -> None:
+    """Check that the time of a measure uses only parameters."""
+    for measure in system.asked:
+        for name in (name for argument in measure.arguments for name in argument.names):
+            if "." in name or name in system.measures:
+                problem = f"its time uses the measure {name}."
+                faults.add(f"measure {measure}", problem, "Use numbers and parameters.")
+
+
 def _looks_like_measure(name: str, measures: list[str]) -> bool:
     """Say whether an unknown name in the profit is a slip, and not a parameter with no value."""
     if "." in name or name in (Profit.name, BusyPeriod.family, Visits.family):
@@ -85,8 +95,8 @@ class BoundedExpression(NamedTuple):
     expression: Expression
     attribute: str
     most: float
-    owner: Literal["state", "transition"]
-    #: The number of the state kind, or of the transition kind, that has it.
+    owner: Literal["state", "transition", "initial", "measure"]
+    #: The number of the state kind, transition kind, initial state or asked measure that has it.
     kind: int
 
 
@@ -102,6 +112,11 @@ def bounded_expressions(system: System) -> Iterator[BoundedExpression]:
         if state.sojourn is not None:
             yield BoundedExpression(state.sojourn, "sojourn", _LARGEST, "state", kind)
         yield BoundedExpression(state.capacity, "capacity", 1.0, "state", kind)
+    for start, probability in system.initial.items():
+        yield BoundedExpression(probability, "probability", 1.0, "initial", start)
+    for number, measure in enumerate(system.asked):
+        for argument in measure.arguments:
+            yield BoundedExpression(argument, "time", LONGEST_TIME, "measure", number)
 
 
 def check_numbers(system: System, faults: Faults) -> None:
@@ -134,6 +149,10 @@ def _check_ranges(system: System, faults: Faults) -> None:
 
 def _places(system: System, bounded: BoundedExpression) -> list[Place]:
     """Point at the first few states or transitions that have this number."""
+    if bounded.owner == "measure":
+        return [Place("other", f"measure {system.asked[bounded.kind]}")]
+    if bounded.owner == "initial":
+        return [Place("other", f"initial: {system.state_place(bounded.kind)}")]
     if bounded.owner == "state":
         states = np.flatnonzero(system.kind_of_state == bounded.kind)
         return [system.state_place(state) for state in states[:_MOST_PLACES_OF_A_KIND]]
@@ -145,7 +164,7 @@ def _require_in_range(bounded: BoundedExpression, values: Values) -> None:
     """Refuse a number that is out of its range, or that has no real value."""
     expression = bounded.expression
     number = values(expression)
-    if number == 0 or _SMALLEST <= number <= bounded.most:
+    if number == 0 or _least(bounded.most) <= number <= bounded.most:
         return
     subject = f"the {bounded.attribute}"
     if expression.names:
@@ -154,12 +173,19 @@ def _require_in_range(bounded: BoundedExpression, values: Values) -> None:
     raise refusal(problem, _range_remedy(number, bounded.most))
 
 
+def _least(most: float) -> float:
+    """Give the least number above 0 that goes with an upper bound."""
+    return SHORTEST_TIME if most == LONGEST_TIME else _SMALLEST
+
+
 def _range_remedy(number: Fraction, most: float) -> str:
     """Say which bound a number has passed."""
     if most == 1 and not 0 <= number <= 1:
         return "Make it between 0 and 1."
     if number < 0:
         return "It cannot be negative."
+    if most == LONGEST_TIME:
+        return f"Keep it within {SHORTEST_TIME:g} to {LONGEST_TIME:g}."
     return "Keep it within 1e-300 to 1e300."
 
 

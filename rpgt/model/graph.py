@@ -49,8 +49,9 @@ class Model(OrderedGraph):
     clocks : mapping, optional
         The law of each clock, such as ``"weibull(shape=2, scale=10)"``. A clock with no law is
         general, which is enough for `derive`.
-    initial : hashable, optional
-        The state at time 0. The default is the first state that was added.
+    initial : hashable or mapping, optional
+        The state at time 0, or each possible state with its probability. The default is the
+        first state that was added.
     profit : str, optional
         An expression in the measures and parameters, such as ``"1000*availability - 50"``.
     restart : bool, default False
@@ -76,7 +77,7 @@ class Model(OrderedGraph):
         *,
         parameters: Mapping[str, ExpressionLike | None] | None = None,
         clocks: ClockLaws | Sequence[str] | None = None,
-        initial: Hashable | None = None,
+        initial: Hashable | Mapping[Any, ExpressionLike] | None = None,
         profit: ExpressionLike | None = None,
         restart: bool | None = None,
         **attributes: Any,
@@ -97,7 +98,7 @@ class Model(OrderedGraph):
         given = _given(
             parameters=_copied(parameters),
             clocks=_copied(clocks),
-            initial=initial,
+            initial=_copied(initial),
             profit=profit,
             restart=restart,
         )

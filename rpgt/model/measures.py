@@ -1,24 +1,22 @@
 """The measures of a system's performance, each as an object that knows what it is.
 
-There are four kinds, and a solver needs to know only the kinds: the mean time to failure, a
-long-run reward, a quotient of two such rewards, and the profit. To add a measure of one of these
-kinds, define it here and list it in `Measures`.
+A solver needs to know only the kinds: a moment of the time to failure, a long-run reward, a
+quotient of two such rewards, and the profit. `time_measures` adds the measures at a time. To add a
+measure of one of these kinds, define it here and name it in `catalogue`.
 """
 
 from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rpgt.errors import choose, refusal
 from rpgt.expressions.tree import ONE, ZERO, Expression
-from rpgt.model.arguments import wrong_type
 
 if TYPE_CHECKING:
     from rpgt.model.system import System
@@ -39,9 +37,6 @@ class RenewalWords(NamedTuple):
 class Measure(ABC):
     """A number that says how well a system performs."""
 
-    #: The least and the greatest value that it can have.
-    bounds: ClassVar[tuple[float, float]] = (0.0, math.inf)
-    more_is_better: ClassVar[bool] = False
     #: Whether a short summary of a system gives it.
     headline: ClassVar[bool] = False
     #: Its letter in the papers, or None if they do not derive it.
@@ -52,6 +47,21 @@ class Measure(ABC):
     @abstractmethod
     def name(self) -> str:
         """Its key in a result, and its name in a profit."""
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The least and the greatest value that it can have."""
+        return 0.0, math.inf
+
+    @property
+    def more_is_better(self) -> bool:
+        """Whether the best system has the greatest value."""
+        return False
+
+    @property
+    def arguments(self) -> tuple[Expression, ...]:
+        """The times in its name."""
+        return ()
 
     @property
     def title(self) -> str:
@@ -65,7 +75,7 @@ class Measure(ABC):
 
     @property
     def subject(self) -> str:
-        """The repairman that it is about, or "" if it is about the whole system."""
+        """The repairman or state that it is about, or "" if it is about the whole system."""
         return ""
 
     @property
@@ -93,8 +103,25 @@ class MeanTimeToFailure(Measure):
     headline = True
 
 
+class FailureTimeVariance(Measure):
+    """The variance of the time to the first failure."""
+
+    name = "failure_time_variance"
+    title = "Variance of the time to failure"
+
+
 class LongRunReward(Measure):
     """The reward per unit of time, in the long run."""
+
+    @property
+    def title_in_time(self) -> str:
+        """The title of its value at a time t."""
+        return self.title
+
+    @property
+    def title_of_total(self) -> str:
+        """The title of its total in (0, t]."""
+        return f"Total of {self.name}"
 
     @abstractmethod
     def reward_key(self, system: System) -> Hashable:
@@ -113,7 +140,11 @@ class TimeShare(LongRunReward):
     def state_weights(self, system: System) -> NDArray[np.float64]:
         """Give the reward per unit of time in each state, as a number."""
         weights = [float(system.values(reward)) for reward in self.state_rewards(system)]
-        return np.array(weights)[system.kind_of_state]
+        return np.where(self.counted_states(system), np.array(weights)[system.kind_of_state], 0.0)
+
+    def counted_states(self, system: System) -> NDArray[np.bool_]:
+        """Mark the states whose rewards count."""
+        return np.ones(len(system), dtype=bool)
 
     def reward_key(self, system: System) -> Hashable:
         return tuple(self.state_rewards(system))
@@ -134,6 +165,7 @@ class Availability(TimeShare):
     """The fraction of time that the system works, with each state weighted by its capacity."""
 
     name = "availability"
+    title_of_total = "Expected up time"
     letter = "A"
     more_is_better = True
     headline = True
@@ -153,6 +185,7 @@ class Unavailability(TimeShare):
     """One minus the availability. It has its own rewards, so that no subtraction loses digits."""
 
     name = "unavailability"
+    title_of_total = "Expected down time"
 
     def state_rewards(self, system: System) -> list[Expression]:
         return [kind.capacity.complement() for kind in system.state_kinds]
@@ -166,6 +199,51 @@ class TimeFailed(TimeShare):
 
     def state_rewards(self, system: System) -> list[Expression]:
         return [ONE if kind.status == "failed" else ZERO for kind in system.state_kinds]
+
+
+class TimeNotFailed(TimeShare):
+    """The fraction of time in states that are not failed, whatever their capacity."""
+
+    name = "not_failed"
+    title = "Fraction of time not failed"
+
+    def state_rewards(self, system: System) -> list[Expression]:
+        return [ZERO if kind.status == "failed" else ONE for kind in system.state_kinds]
+
+
+@dataclass(frozen=True)
+class StateProbability(TimeShare):
+    """The fraction of time in some states, which have one name."""
+
+    label: str
+    states: tuple[int, ...]
+
+    family = "state"
+
+    @property
+    def name(self) -> str:
+        return f"{self.family}.{self.label}"
+
+    @property
+    def title(self) -> str:
+        return f"Probability of state {self.label}"
+
+    @property
+    def title_of_total(self) -> str:
+        return f"Expected time in state {self.label}"
+
+    @property
+    def subject(self) -> str:
+        return self.label
+
+    def state_rewards(self, system: System) -> list[Expression]:
+        return [ONE] * len(system.state_kinds)
+
+    def counted_states(self, system: System) -> NDArray[np.bool_]:
+        return np.isin(np.arange(len(system)), self.states)
+
+    def reward_key(self, system: System) -> Hashable:
+        return self.states
 
 
 @dataclass(frozen=True)
@@ -185,6 +263,14 @@ class BusyPeriod(TimeShare):
     @property
     def title(self) -> str:
         return f"Busy period of {self.repairman}"
+
+    @property
+    def title_in_time(self) -> str:
+        return f"Probability that {self.repairman} is busy"
+
+    @property
+    def title_of_total(self) -> str:
+        return f"Expected busy time of {self.repairman}"
 
     @property
     def subject(self) -> str:
@@ -213,6 +299,14 @@ class Visits(TransitionCount):
         return f"Expected visits of {self.repairman}"
 
     @property
+    def title_in_time(self) -> str:
+        return f"Rate of visits of {self.repairman}"
+
+    @property
+    def title_of_total(self) -> str:
+        return self.title
+
+    @property
     def subject(self) -> str:
         return self.repairman
 
@@ -228,6 +322,7 @@ class FailureFrequency(TransitionCount):
     """The number of system failures per unit of time."""
 
     name = "failure_frequency"
+    title_of_total = "Expected number of failures"
 
     def transition_rewards(self, system: System) -> NDArray[np.int_]:
         # A transition between two failed states is not a new failure.
@@ -250,6 +345,12 @@ class Quotient(Measure):
     @property
     def parts(self) -> tuple[Measure, ...]:
         return self.numerator, self.denominator
+
+
+class MeanUpTime(Quotient):
+    """The long-run mean time from a recovery to the next failure."""
+
+    more_is_better = True
 
 
 @dataclass(frozen=True)
@@ -278,6 +379,9 @@ FAILURE_FREQUENCY = FailureFrequency()
 #: Results do not list it: it serves the mean down time.
 TIME_FAILED = TimeFailed()
 MEAN_DOWN_TIME = Quotient("mean_down_time", TIME_FAILED, FAILURE_FREQUENCY)
+TIME_NOT_FAILED = TimeNotFailed()
+MEAN_UP_TIME = MeanUpTime("mean_up_time", TIME_NOT_FAILED, FAILURE_FREQUENCY)
+FAILURE_TIME_VARIANCE = FailureTimeVariance()
 
 
 def primary_measures(measures: Iterable[Measure]) -> list[Measure]:
@@ -292,54 +396,3 @@ def primary_measures(measures: Iterable[Measure]) -> list[Measure]:
 def needs_long_run(measures: Iterable[Measure]) -> bool:
     """Tell whether any of these measures depends on what follows the first failure."""
     return any(isinstance(each, LongRunReward) for each in primary_measures(measures))
-
-
-class Measures(Mapping[str, Measure]):
-    """The measures of one system by name, in the order that results list them."""
-
-    def __init__(self, system: System) -> None:
-        listed = [
-            MTSF,
-            AVAILABILITY,
-            UNAVAILABILITY,
-            *map(BusyPeriod, system.workers),
-            *map(Visits, system.visitors),
-            FAILURE_FREQUENCY,
-            MEAN_DOWN_TIME,
-        ]
-        self._by_name = {measure.name: measure for measure in listed}
-        self.long_run = tuple(each for each in listed if isinstance(each, LongRunReward))
-        self.profit: Profit | None = None
-        if system.profit is not None:
-            uses = tuple(self[name] for name in system.profit.names if name in self)
-            self.profit = Profit(system.profit, uses)
-            self._by_name[self.profit.name] = self.profit
-
-    def __getitem__(self, name: str) -> Measure:
-        return self._by_name[name]
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._by_name
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._by_name)
-
-    def __len__(self) -> int:
-        return len(self._by_name)
-
-    def find(self, name: object) -> Measure:
-        """Find a measure by a name that a user gave, in any letter case, or refuse the name."""
-        if self.profit is None and str(name).lower() == Profit.name:
-            remedy = 'Give it one, such as profit = "1000*availability - 50".'
-            raise refusal("the model has no profit.", remedy)
-        if not isinstance(name, str):
-            raise wrong_type(name, "the name of a measure", "Give a name in quotes.", "measure")
-        return self[choose("measure", name, self)]
-
-    def select(self, names: str | Iterable[str] | None) -> list[Measure]:
-        """Find the measures that a user asked for, each once. No names means all the measures."""
-        if names is None:
-            names = ()
-        if isinstance(names, str) or not isinstance(names, Iterable):
-            return [self.find(names)]
-        return list(dict.fromkeys(map(self.find, list(names) or self)))

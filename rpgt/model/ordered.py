@@ -131,8 +131,8 @@ class OrderedGraph(_MultiDiGraph):
         if caller and caller.f_globals.get("__name__") == "networkx.relabel":
             if was_first:
                 self._move_to_front(self._latest)
-            if self.graph.get("initial") == n:
-                self.graph["initial"] = self._latest
+            if (initial := self.graph.get("initial")) is not None:
+                self.graph["initial"] = renamed_initial(initial, {n: self._latest})
         elif was_first:
             self._note_first_removed()
 
@@ -171,3 +171,10 @@ class OrderedGraph(_MultiDiGraph):
             reordered: Mapping[Hashable, object] = {node: table[node], **table}
             table.clear()
             table.update(reordered)
+
+
+def renamed_initial(initial: object, names: Mapping[Hashable, Hashable]) -> object:
+    """Rename the states in a model's `initial`, which is one state or a distribution."""
+    if isinstance(initial, Mapping):
+        return {names.get(state, state): probability for state, probability in initial.items()}
+    return names.get(initial, initial) if isinstance(initial, Hashable) else initial

@@ -12,7 +12,7 @@ from dataclasses import replace
 import networkx as nx
 
 from rpgt import limits
-from rpgt.errors import Faults, brief, closest, located, refusal, suggest, warn
+from rpgt.errors import Faults, ModelError, brief, closest, located, refusal, suggest, warn
 from rpgt.expressions.names import squeeze
 from rpgt.expressions.parser import parse, parse_name
 from rpgt.expressions.tree import ONE, Expression
@@ -21,8 +21,15 @@ from rpgt.faults import Place
 from rpgt.laws import Exponential, Law, parse_law
 from rpgt.model.attributes import read_flag
 from rpgt.model.branches import check_branches
+from rpgt.model.catalogue import MeasureNames
 from rpgt.model.cautions import unbalanced
-from rpgt.model.checks import check_complete, check_names, check_numbers, check_overrides
+from rpgt.model.checks import (
+    check_arguments,
+    check_complete,
+    check_names,
+    check_numbers,
+    check_overrides,
+)
 from rpgt.model.clock_checks import check_clock_names, idle_pauses
 from rpgt.model.graph import ClockLaws, Description, ModelGraph, ParameterValues
 from rpgt.model.keys import GRAPH_KEYS, ignored_attributes, misspelt_keys
@@ -37,6 +44,8 @@ def read(
     clocks: ClockLaws | None = None,
     *,
     numeric: bool = False,
+    measures: MeasureNames = None,
+    as_curves: bool = False,
     faults: Faults | None = None,
 ) -> System:
     """Check a graph, and give it in the form that every method reads.
@@ -49,6 +58,10 @@ def read(
         Parameter values and laws that override the model's own.
     numeric : bool, default False
         Whether every parameter needs a value, and every clock a law.
+    measures : str or list of str, optional
+        The names of the measures that are asked for, which become `System.asked`.
+    as_curves : bool, default False
+        Whether they are functions of time, whose names leave out t.
     faults : Faults, optional
         Faults already found in the model's file, to be reported with those found here.
 
@@ -96,6 +109,13 @@ def read(
     system = check_names(system, faults, has_stand_ins)
     if not has_stand_ins:
         check_clock_names(system, faults)
+    select = system.measures.select_curves if as_curves else system.measures.select
+    try:
+        system = replace(system, asked=tuple(select(measures)))
+    except ModelError:
+        faults.raise_any()  # a stand-in may lack a state or a repairman that a measure names
+        raise
+    check_arguments(system, faults)
     check_overrides(system.names, overrides, faults)
     system = replace(system, sums=check_branches(system, faults))
     system = _evaluated(system, parameters, faults)

@@ -2,47 +2,66 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 
 import networkx as nx
 
 from rpgt import limits
-from rpgt.errors import Faults, brief, suggest
+from rpgt.errors import Faults, brief, located, refusal, suggest
+from rpgt.expressions.parser import parse
+from rpgt.expressions.tree import ONE, Expression
+from rpgt.faults import Place
 from rpgt.model.graph import ModelGraph
 from rpgt.model.ordered import OrderedGraph, first_declared, order_doubt
 from rpgt.model.system import System
 
+_DISTRIBUTION = "Give one state, or a table of states and their probabilities."
 
-def read_initial(model: ModelGraph, faults: Faults) -> int:
-    """Find the number of the initial state. By default it is the first that was declared."""
-    initial = model.graph.get("initial")
-    if initial is None:
-        initial = first_declared(model)
-    elif initial not in model:
-        faults.add("initial", f"there is no state {brief(initial)}.", suggest(initial, model))
-        return 0
-    return list(model).index(initial)
+
+def read_initial(model: ModelGraph, faults: Faults) -> dict[int, Expression]:
+    """Find the states at time 0, with their probabilities. By default it is the first declared."""
+    given = model.graph.get("initial")
+    if given is None:
+        given = first_declared(model)
+    earlier_faults = len(faults.found)
+    states = list(model)
+    initial = {}
+    for state, probability in given.items() if isinstance(given, Mapping) else [(given, ONE)]:
+        with faults.at("initial"):
+            if state not in model:
+                raise refusal(f"there is no state {brief(state)}.", _remedy(state, model))
+            with located(Place.state(state)):
+                initial[states.index(state)] = parse(probability)
+    if not initial and len(faults.found) == earlier_faults:
+        faults.add("initial", "it names no state.", _DISTRIBUTION)
+    return initial if len(faults.found) == earlier_faults else {0: ONE}
+
+
+def _remedy(state: object, model: ModelGraph) -> str:
+    """Say what to give in place of an unknown initial state."""
+    return suggest(state, model) if isinstance(state, Hashable) else _DISTRIBUTION
 
 
 def doubtful_start(model: ModelGraph, system: System) -> list[str]:
     """Give a note if no initial state is named, and the first may not be the one meant."""
     if model.graph.get("initial") is not None:
         return []
+    (first,) = system.initial
     reason = order_doubt(model)
     # A plain graph keeps no record of what networkx did to its order, so we judge by its shape.
     if reason is None and not isinstance(model, OrderedGraph):
-        rival = _likelier_start(system)
+        rival = _likelier_start(system, first)
         if rival is not None:
             reason = f"state {rival} looks more like the start, and networkx may change the order"
     if reason is None:
         return []
     return [
-        f"The model names no initial state, so it starts in {system.state_place(system.initial)}, "
+        f"The model names no initial state, so it starts in {system.state_place(first)}, "
         f'its first. But {reason}. Name the start with model.graph["initial"] = ...'
     ]
 
 
-def _likelier_start(system: System) -> Hashable | None:
+def _likelier_start(system: System, first: int) -> Hashable | None:
     """Find a state that is more like a new system than the initial state is."""
     if len(system) > limits.SMALL_STATES:
         return None
@@ -58,4 +77,4 @@ def _likelier_start(system: System) -> Hashable | None:
         return kind.status == "up", not kind.busy, steps_to_failure.get(state, 0)
 
     best = max(backwards, key=newness)
-    return system.states[best] if newness(best) > newness(system.initial) else None
+    return system.states[best] if newness(best) > newness(first) else None

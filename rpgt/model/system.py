@@ -20,9 +20,10 @@ from rpgt.expressions.tree import ONE, Expression
 from rpgt.expressions.values import Values
 from rpgt.faults import Fault, Place
 from rpgt.laws import Law
+from rpgt.model.catalogue import Measures
 from rpgt.model.clocks import ClockRule
 from rpgt.model.graph import Status
-from rpgt.model.measures import Measures
+from rpgt.model.measures import Measure
 from rpgt.numerics.distributions import Distribution
 
 STATUSES: tuple[Status, ...] = get_args(Status)
@@ -86,7 +87,8 @@ class System:
     #: The user's name for each state.
     states: list[Hashable]
     labels: dict[int, str]
-    initial: int
+    #: Each state that the system may start in, and its probability.
+    initial: dict[int, Expression]
     state_kinds: list[StateKind]
     kind_of_state: NDArray[np.int_]
     transition_kinds: list[TransitionKind]
@@ -108,6 +110,8 @@ class System:
     values: Values
     #: Whether every clock starts afresh on every transition: the semi-Markov convention.
     restart: bool = False
+    #: The measures that the caller asked for. Their arguments may bring in further parameters.
+    asked: tuple[Measure, ...] = ()
 
     def __len__(self) -> int:
         return len(self.states)
@@ -160,6 +164,11 @@ class System:
     def edge_place(self, edge: int) -> Place:
         """Point at an edge, for a fault or a note."""
         return Place.transition(self.states[self.source[edge]], self.states[self.target[edge]])
+
+    def initial_weights(self) -> dict[int, float]:
+        """Give each state that the system can start in at these values, and its probability."""
+        weights = {state: float(self.values(each)) for state, each in self.initial.items()}
+        return {state: weight for state, weight in weights.items() if weight}
 
     def until_failure(self) -> System:
         """Give the same system with its failed states absorbing, and no clock in them."""
@@ -278,13 +287,13 @@ class System:
 
     @cached_property
     def measures(self) -> Measures:
-        """Every measure that this system has, by name."""
+        """The usual measures of this system by name, and the way to find any other."""
         return Measures(self)
 
     # Parameters
 
     def diagram_expressions(self) -> list[Expression]:
-        """List every expression on an edge, a state or a clock."""
+        """List every expression on an edge, a state, a clock or the initial distribution."""
         found: list[Expression | None] = []
         for transition in self.transition_kinds:
             found += [transition.rate, transition.probability, transition.sojourn]
@@ -293,7 +302,12 @@ class System:
         for law in self.clocks.values():
             if law is not None:
                 found += law.expressions()
+        found += self.initial.values()
         return [expression for expression in found if expression is not None]
+
+    def measure_arguments(self) -> list[Expression]:
+        """List the times in the measures that were asked for."""
+        return [argument for measure in self.asked for argument in measure.arguments]
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -303,6 +317,8 @@ class System:
             names += expression.names
         if self.profit is not None:
             names += [name for name in self.profit.names if name not in self.measures]
+        for expression in self.measure_arguments():
+            names += expression.names
         return tuple(dict.fromkeys(names))
 
     @property

@@ -48,6 +48,11 @@ def _has_minus_sign(term: sympy.Expr) -> bool:
     return bool(coefficient.is_negative)
 
 
+def _unstarred(name: str) -> str:
+    """Give a function's name without the one or two stars of its transform."""
+    return name.removesuffix("*").removesuffix("*")
+
+
 class _Notation:
     """What the two printers share: the order of terms, and derivatives written with primes."""
 
@@ -75,8 +80,8 @@ class _Text(_Notation, StrPrinter):
 
     def applied(self, function: UndefinedFunction, order: int, argument: sympy.Expr) -> str:
         name = function.__name__
-        stem = typeset(name.removesuffix("*")).text
-        star = _STAR if name.endswith("*") else ""
+        stem = typeset(_unstarred(name)).text
+        star = _STAR * (len(name) - len(_unstarred(name)))
         primes = "′" * order if order <= _MOST_PRIMES else raised(f"({order})")
         return f"{stem}{star}{primes}({self._print(argument)})"
 
@@ -108,13 +113,13 @@ class _Latex(_Notation, LatexPrinter):
 
     def applied(self, function: UndefinedFunction, order: int, argument: sympy.Expr) -> str:
         name = function.__name__
-        written = typeset(name.removesuffix("*").removesuffix("_bar")).latex
+        written = typeset(_unstarred(name).removesuffix("_bar")).latex
         if name.endswith("_bar"):
             written = rf"\overline{{{written}}}"
         if "'" in written or "^" in written:
             # To TeX a prime is a superscript too, and a second superscript needs a group.
             written = f"{{{written}}}"
-        star = "*" if name.endswith("*") else ""
+        star = name.removeprefix(_unstarred(name))
         primes = r"\prime" * order if order <= _MOST_PRIMES else f"({order})"
         if star or primes:
             written += f"^{{{star}{primes}}}"

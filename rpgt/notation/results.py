@@ -70,12 +70,25 @@ class Result(Printable, Mapping[K, V]):
     _values: Mapping[K, V]
 
     def __getitem__(self, key: K) -> V:
-        if key not in self._values:
-            raise KeyError(f"the result has no {key!r}. {suggest(key, self._values)}")
-        return self._values[key]
+        return self._values[self._key(key)]
 
     def __contains__(self, key: object) -> bool:
-        return key in self._values
+        return key in self._values or self._respaced(key) is not None
+
+    def _key(self, key: K) -> K:
+        """Give a key as the result spells it, or raise KeyError."""
+        if key in self._values:
+            return key
+        if (known := self._respaced(key)) is None:
+            raise KeyError(f"the result has no {key!r}. {suggest(key, self._values)}")
+        return known
+
+    def _respaced(self, key: object) -> K | None:
+        """Find a name such as "reliability(2 * T)" whose arguments are spaced in another way."""
+        if not isinstance(key, str) or not key.endswith(")"):
+            return None
+        wanted = "".join(key.split())
+        return next((each for each in self._values if "".join(str(each).split()) == wanted), None)
 
     def __iter__(self) -> Iterator[K]:
         return iter(self._values)

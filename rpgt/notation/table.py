@@ -215,6 +215,19 @@ def failure_free_time(i: Hashable) -> Symbol:
     return Symbol("mu", _tags(i), meaning, _FAILURE_FREE, unusual=True)
 
 
+def first_term(i: Hashable, measure: Measure, measures: Mapping[str, Measure]) -> Symbol:
+    """Make M_i, W_i or H_i: the part of a measure at time t that precedes the next regeneration.
+
+    A measure that shares its letter, or has none, is told apart by a superscript.
+    """
+    meaning = f"part of {measure.name} that comes before the next regeneration, from state {i}"
+    if measure.renewal is None:
+        return Symbol("Y", _tags(i), meaning, _tags(measure.name))
+    return Symbol(
+        measure.renewal.first, _tags(i), meaning, measure_symbol(measure, measures).superscripts
+    )
+
+
 # Measures.
 
 

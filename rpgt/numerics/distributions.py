@@ -24,6 +24,7 @@ _NO_ATOMS = np.empty(0)
 # Landmarks lie within a factor of e³ of the median. 60 doublings reach that from any width.
 _WIDEST_LOG_STEP = 3
 _MOST_DOUBLINGS = 60
+_JUST_AFTER = 1 + 1e-14
 # Landmarks close in on a pole by these shares of its time, until the mass between them is enough.
 _POLE_GRADING = 4.0 ** -np.arange(1, 15)
 
@@ -78,6 +79,10 @@ class Distribution(ABC):
     @abstractmethod
     def landmarks(self) -> np.ndarray:
         """Give the kinks, and other times between which the law has no narrow peak."""
+
+    def pdf_from_right(self, t: np.ndarray) -> np.ndarray:
+        """Give the density just after each time. It is infinite at a pole."""
+        return np.where(np.isinf(self.pdf(t)), np.inf, self.pdf(t * _JUST_AFTER))
 
     def kinks(self) -> np.ndarray:
         """Give, in rising order, only the times at which the density is not smooth.

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rpgt.numerics.jit import compiled
-from rpgt.numerics.phase_type import PhaseType
 
 
 class KroneckerSum(NamedTuple):
@@ -26,14 +25,15 @@ class KroneckerSum(NamedTuple):
     first: np.ndarray
 
     @classmethod
-    def of(cls, laws: Sequence[PhaseType]) -> KroneckerSum:
+    def of(cls, generators: Sequence[np.ndarray]) -> KroneckerSum:
         """Pack the generators. With no clock there is one axis, of one phase."""
-        shape = np.array([len(law) for law in laws] or [1])
+        shape = np.array([len(generator) for generator in generators] or [1])
         columns = np.zeros((len(shape), shape.max(), shape.max()), dtype=complex)
         first = np.zeros(columns.shape[:2], dtype=np.int64)
-        for axis, law in enumerate(laws):
-            columns[axis, : len(law), : len(law)] = law.generator.T
-            first[axis, : len(law)] = (law.generator != 0).argmax(axis=0)
+        for axis, generator in enumerate(generators):
+            size = len(generator)
+            columns[axis, :size, :size] = generator.T
+            first[axis, :size] = (generator != 0).argmax(axis=0)
         return cls(shape, columns, first)
 
 

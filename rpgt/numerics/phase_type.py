@@ -41,6 +41,8 @@ class PhaseType:
     ones: np.ndarray
     #: About how long each phase has to go, in units of a usual time of the law; at least 1.
     remoteness: np.ndarray
+    #: For a column v over the phases, mirror·conj(v) holds the conjugate of v's function.
+    mirror: np.ndarray
 
     def __len__(self) -> int:
         return len(self.initial)
@@ -56,7 +58,8 @@ def erlang_phases(parts: Iterable[tuple[float, int, float]]) -> PhaseType:
     expiry = np.zeros_like(rate)
     expiry[ends - 1] = rates
     generator = np.diag(-rate) + np.diag((rate - expiry)[:-1], 1)
-    return PhaseType(initial, generator, expiry, np.ones_like(rate), np.ones(len(rate)))
+    size = len(rate)
+    return PhaseType(initial, generator, expiry, np.ones_like(rate), np.ones(size), np.eye(size))
 
 
 def panel_phases(law: Distribution, ends: np.ndarray, order: int, usual_time: float) -> PhaseType:
@@ -67,9 +70,11 @@ def panel_phases(law: Distribution, ends: np.ndarray, order: int, usual_time: fl
     offset = int(tail_mass > 0)
     size = offset + order * len(widths)
     generator = np.zeros((size, size), dtype=complex)
+    mirror = np.eye(size, dtype=complex)
     for number, width in enumerate(widths):
         own = slice(offset + number * order, offset + (number + 1) * order)
         generator[own, own] = -panel.derivative / width
+        mirror[own, own] = panel.mirror
         if own.stop < size:
             following = slice(own.stop, own.stop + order)
             generator[own, following] = np.outer(panel.outflow, panel.inflow) / width
@@ -86,7 +91,9 @@ def panel_phases(law: Distribution, ends: np.ndarray, order: int, usual_time: fl
         initial = np.append(tail_mass, initial)
         ones = np.append(1, ones)
         remaining = np.append(ends[-1] + 1 / rate, remaining)
-    return PhaseType(initial, generator, expiry, ones, np.maximum(remaining / usual_time, 1))
+    return PhaseType(
+        initial, generator, expiry, ones, np.maximum(remaining / usual_time, 1), mirror
+    )
 
 
 def legendre_moments(
@@ -166,6 +173,7 @@ class _Panel(NamedTuple):
     inflow: np.ndarray
     outflow: np.ndarray
     ones: np.ndarray
+    mirror: np.ndarray
 
 
 @cache
@@ -176,4 +184,5 @@ def _reference_panel(order: int) -> _Panel:
     at_zero, at_one = at_ends(order)
     triangular, basis = schur(upwind_derivative(order), output="complex")
     adjoint = basis.conj().T
-    return _Panel(basis, triangular, at_one @ basis, adjoint @ at_zero, adjoint[:, 0])
+    mirror = adjoint @ basis.conj()
+    return _Panel(basis, triangular, at_one @ basis, adjoint @ at_zero, adjoint[:, 0], mirror)

@@ -114,6 +114,44 @@ class Propagator:
             result[chosen] = advanced.reshape(-1, *self._shape)
         return result
 
+    def accumulated(self, t: np.ndarray, rewards: np.ndarray) -> np.ndarray:
+        """Integrate the mean of each (state, reward) from 0 to each time, for a single start."""
+        rewards = np.vstack([rewards, np.zeros(rewards.shape[1])])
+        steps, fraction = np.divmod(self.rate * t, 1)
+        counts = np.arange(1, self._terms + 1)
+        # The mean time after exactly n jumps is P(more than n jumps)/Λ.
+        total: np.ndarray = special.gammainc(counts, fraction[:, None]) @ self._powers @ rewards
+        of_square = self._series(special.gammainc(counts, 1.0), rewards)
+        probabilities = poisson(fraction, self._terms) @ self._powers
+        squares = self._repeated_squares()
+        while steps.any():
+            steps, digit = np.divmod(steps, 2)
+            chosen = np.flatnonzero(digit)
+            square = next(squares)
+            total[chosen] += probabilities[chosen] @ of_square
+            probabilities[chosen] = probabilities[chosen] @ square
+            of_square = of_square + square @ of_square
+        return np.asarray(total / self.rate)
+
+    def from_each_state(self, t: float, reward: np.ndarray) -> np.ndarray:
+        """Give exp(Qt)·reward: the mean reward at time t, from each state in turn."""
+        steps, fraction = divmod(self.rate * t, 1)
+        mean = self._series(poisson(np.array([fraction]), self._terms)[0], np.append(reward, 0))
+        squares = self._repeated_squares()
+        while steps:
+            steps, digit = divmod(steps, 2)
+            square = next(squares)
+            if digit:
+                mean = square @ mean
+        return np.asarray(mean[:-1])
+
+    def _series(self, weights: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Sum weightₙ·Pⁿ·columns by Horner's rule."""
+        total = np.zeros_like(columns)
+        for weight in weights[::-1].tolist():
+            total = weight * columns + self._jump @ total
+        return total
+
     def _repeated_squares(self) -> Iterator[np.ndarray]:
         """Yield exp(Q·2ᵏ/Λ) for k = 0, 1, …"""
         yield from self._squares

@@ -80,6 +80,14 @@ class Race:
         """Give the probability that no clock, other than `but`, has expired by each time."""
         return math.prod((law.sf(t) for law in self.laws if law is not but), start=np.ones_like(t))
 
+    def density(self, measure: int, t: np.ndarray) -> np.ndarray:
+        """Give one measure's density at each time, without the atoms."""
+        if measure == 0:
+            return self.survival(t)
+        law = self.laws[measure - 1]
+        rivals = self.survival(t, but=law)
+        return np.where(rivals > 0, law.pdf_from_right(t) * rivals, 0.0)
+
     def atoms(self) -> tuple[np.ndarray, np.ndarray]:
         """Give the fixed times at which a clock can expire first, and each measure's mass there."""
         measures = len(self.laws) + 1

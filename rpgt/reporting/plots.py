@@ -48,7 +48,7 @@ def plot(
         A file to write: .png, .svg or .pdf.
     measure : str, optional
         For a sweep, the measure to show: by default the profit, or else the availability. For a
-        transient, the one curve to show: by default, the reliability and the availability.
+        transient, the one curve to show: by default all, but 1 - R(t) not beside R(t).
     kind : {"curves", "contour"}, default "curves"
         For a sweep, a family of curves against its first parameter, or contours over its two.
 
@@ -94,7 +94,7 @@ def unlettered_plot(
             case Sweep():
                 plot_curves(axes, result, _swept_measure(result, measure))
             case Transient():
-                plot_transient(axes, result, measure)
+                plot_transient(figure, axes, result, measure)
             case Sensitivity():
                 plot_sensitivity(figure, axes, result)
             case Replacement():

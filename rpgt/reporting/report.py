@@ -22,6 +22,7 @@ from rpgt.replacement.policy import Policy, read_policy
 from rpgt.reporting.derivation.conventional import conventional_section
 from rpgt.reporting.derivation.description import states_section
 from rpgt.reporting.derivation.direct import direct_section
+from rpgt.reporting.derivation.further import further_section, values_for
 from rpgt.reporting.derivation.graphical import graphical_section
 from rpgt.reporting.derivation.kernel import kernel_section
 from rpgt.reporting.derivation.legend import notation_section
@@ -55,6 +56,7 @@ def report(
     path: PathLike,
     *,
     include: Iterable[Printable] | Printable = (),
+    measures: str | Iterable[str] | None = None,
     values: ParameterValues | None = None,
     clocks: ClockLaws | None = None,
 ) -> Path:
@@ -73,6 +75,9 @@ def report(
         files beside them. All but Markdown need the `report` extra.
     include : iterable of results, optional
         Other results, such as those of `sweep` and `break_even`, to add as tables and plots.
+    measures : str or list of str, optional
+        Further measures, such as "reliability(t)" and "total.profit(100)". They get a section with
+        the formula and the value of each, where it has them.
     values : mapping, optional
         Values of parameters, in place of the model's own.
     clocks : mapping, optional
@@ -103,7 +108,13 @@ def report(
     file = as_path(path)
     pictures = Pictures(file, _FORMATS[kind])
     if isinstance(model, Policy):
+        if measures:
+            raise refusal("a replacement policy has no further measures.", "Leave them out.")
         blocks = _policy_report(model, pictures, values, clocks)
+    elif measures:
+        system = read(model, values, clocks, measures=measures)
+        blocks = _model_report(model, pictures, values_for(system, [], values), clocks)
+        blocks += further_section(model, system, values, clocks)
     else:
         blocks = _model_report(model, pictures, values, clocks)
     results = [include] if isinstance(include, Printable) else include

@@ -9,6 +9,7 @@ import numpy as np
 
 from rpgt.errors import ModelError
 from rpgt.faults import Fault
+from rpgt.kernel.chain import Chain
 from rpgt.model.system import System
 from rpgt.numerics.arithmetic import Number
 
@@ -43,6 +44,9 @@ class KernelSolver(Protocol):
 
     def mtsf(self) -> Number:
         """Find the mean time to the first failure, which must be certain."""
+
+    def regenerations(self, chain: Chain) -> dict[int, Number]:
+        """Find the mean number of regenerations in each state, before a failure that is certain."""
 
     def long_run(self, reward: np.ndarray) -> Number:
         """Find the long-run reward per unit of time, from the reward of one stay in each state."""

@@ -7,6 +7,7 @@ integrates to c·(-1)ᵐ·g*⁽ᵐ⁾(ρ)/m!, where g* is the Laplace transform 
 from __future__ import annotations
 
 from functools import reduce
+from itertools import combinations
 from typing import NamedTuple
 
 from rpgt.errors import listing, located
@@ -59,8 +60,10 @@ def symbolic_integrals(subchain: Subchain, formulas: Formulas) -> Integrals:
             for name in staged:
                 expiries[name][start, state] = race.until_expiry(integrand(occupancy, name))
     notes = race.notes
-    # Two poles other than 0 give partial fractions that divide by their difference.
-    if len(sums.poles) > 2 and len(subchain.inner):
+    # Partial fractions divide by the difference of two poles.
+    if len(subchain.inner) and any(
+        _may_be_equal(*pair) for pair in combinations(sums.poles[1:], 2)
+    ):
         notes.append(
             "Where a formula divides by a difference of two rates that act while "
             f"{listing(subchain.clocks)} runs, it holds as a limit when they are equal. Pass them "
@@ -68,6 +71,12 @@ def symbolic_integrals(subchain: Subchain, formulas: Formulas) -> Integrals:
         )
     matrices = {name: Sparse.of(entries, formulas) for name, entries in expiries.items()}
     return Integrals(Sparse.of(time, formulas), matrices, Caveats(tuple(notes)))
+
+
+def _may_be_equal(first: Ratio, second: Ratio) -> bool:
+    """Tell whether the difference of two poles has terms of both signs."""
+    difference = first - second
+    return any(len({c > 0 for c in part.coeffs()}) > 1 for part, _ in difference.lowest_terms())
 
 
 def _staged_clocks(subchain: Subchain, sums: ExponentialSums) -> dict[str, _StagedClock]:

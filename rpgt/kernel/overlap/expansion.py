@@ -58,8 +58,8 @@ class Expansion(ABC):
         """
 
     @abstractmethod
-    def timed_counts(self) -> Mapping[int, Number]:
-        """Count each move of the whole stay, weighted by the time at which it is made."""
+    def timed_course(self) -> Course:
+        """Find the mean course of the whole stay, weighted by the time since its start."""
 
     def takes_time(self, node: int) -> bool:
         """Say whether time passes in a node."""

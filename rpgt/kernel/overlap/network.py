@@ -30,7 +30,7 @@ _NODE_OVERHEAD = 2_000
 Occupancy = dict[int, np.ndarray]
 
 
-class _Port(NamedTuple):
+class Port(NamedTuple):
     """Where fluxes enter: a node, and its timers that go on."""
 
     node: int
@@ -44,11 +44,11 @@ class _Outlet:
     #: The vector that sums out each axis that ends, from the last axis to the first.
     sums: list[tuple[int, np.ndarray]]
     #: For each move: its port, its weight, and the order of the axes there.
-    deliveries: list[tuple[_Port, float, list[int]]] = field(default_factory=list)
+    deliveries: list[tuple[Port, float, list[int]]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
-class _Block:
+class Block:
     """Nodes with the same timers, among which exponential transitions go round."""
 
     nodes: list[int]
@@ -77,7 +77,7 @@ class Network:
     ) -> None:
         self._laws = laws
         self._spend = spend
-        self._start = _Port(members[0], ())
+        self._start = Port(members[0], ())
         self._members = set(members)
         self.moves = {
             number: move for number, move in enumerate(region.moves) if move.source in self._members
@@ -96,7 +96,7 @@ class Network:
         outlets = (outlet for each in self._outlets.values() for outlet in each)
         ports = {self._start, *(port for outlet in outlets for port, _, _ in outlet.deliveries)}
         #: By node: each of its ports, with the initial phases of the timers that start there.
-        self._inlets: dict[int, list[tuple[_Port, np.ndarray]]] = {node: [] for node in members}
+        self._inlets: dict[int, list[tuple[Port, np.ndarray]]] = {node: [] for node in members}
         for port in sorted(ports):
             self._inlets[port.node].append((port, self._new_timers(port)))
         #: The weight of each unknown in the total probability.
@@ -154,7 +154,7 @@ class Network:
         """Tell whether a move is solved with its block."""
         return self._keeps_all(move) and self._rank[move.source] == self._rank[move.target]
 
-    def _block(self, region: Region, nodes: list[int]) -> _Block:
+    def _block(self, region: Region, nodes: list[int]) -> Block:
         """Collect the rates within a block, and those out of it."""
         rates = np.zeros((len(nodes), len(nodes)))
         exit_rate = np.zeros(len(nodes), dtype=complex)
@@ -165,8 +165,8 @@ class Network:
                 elif move.cause == BY_RATE:
                     exit_rate[row] += move.weight
         running = np.array([region.running[node] or (False,) for node in nodes])
-        clocks = KroneckerSum.of(self._laws[nodes[0]])
-        return _Block(nodes, clocks, running, rates, exit_rate, not region.is_instant(nodes[0]))
+        clocks = KroneckerSum.of([law.generator for law in self._laws[nodes[0]]])
+        return Block(nodes, clocks, running, rates, exit_rate, not region.is_instant(nodes[0]))
 
     def _outlets_of(self, node: int, returns: bool) -> list[_Outlet]:
         """Plan the fluxes out of a node, and give a place to each that leads back."""
@@ -176,7 +176,7 @@ class Network:
             if self._is_inner(move) or not (stays or returns):
                 continue
             kept = move.kept if stays else ()
-            port = _Port(move.target, tuple(axis for axis, _ in kept)) if stays else self._start
+            port = Port(move.target, tuple(axis for axis, _ in kept)) if stays else self._start
             sources = sorted(axis for _, axis in kept)
             outlet = _Outlet(self._sums(node, move.cause, sources))
             outlet = outlets.setdefault((move.cause, *sources), outlet)
@@ -194,16 +194,16 @@ class Network:
             if axis not in kept
         ]
 
-    def _port_ones(self, port: _Port) -> np.ndarray:
+    def _port_ones(self, port: Port) -> np.ndarray:
         """Give the weight of each entry of a flux in its total."""
         return _outer([self._laws[port.node][axis].ones for axis in port.kept]).ravel()
 
-    def _port_remoteness(self, port: _Port) -> np.ndarray:
+    def _port_remoteness(self, port: Port) -> np.ndarray:
         """Give the greatest remoteness among the phases of each entry of a flux."""
         vectors = [self._laws[port.node][axis].remoteness for axis in port.kept]
         return np.asarray(reduce(np.maximum.outer, vectors, np.ones(()))).ravel()
 
-    def _new_timers(self, port: _Port) -> np.ndarray:
+    def _new_timers(self, port: Port) -> np.ndarray:
         """Give the initial phases of the timers that start, with length 1 on the other axes."""
         laws = enumerate(self._laws[port.node])
         return _outer([np.ones(1) if axis in port.kept else law.initial for axis, law in laws])
@@ -252,7 +252,7 @@ class Network:
         return returning
 
     def _deliver(
-        self, node: int, array: np.ndarray, arriving: dict[_Port, np.ndarray], returning: np.ndarray
+        self, node: int, array: np.ndarray, arriving: dict[Port, np.ndarray], returning: np.ndarray
     ) -> None:
         """Send a node's fluxes on to later nodes, or back."""
         for outlet in self._outlets[node]:

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rpgt.kernel.overlap.expansion import EXIT, NO_EDGE, Expansion, Moves
+from rpgt.kernel.overlap.expansion import EXIT, NO_EDGE, Course, Expansion, Moves
 from rpgt.kernel.overlap.flow import Stationary, delayed, stationary
 from rpgt.kernel.overlap.network import Network
 from rpgt.kernel.overlap.region import BY_RATE
@@ -56,20 +56,25 @@ class PanelStay(Expansion):
                 rates[number] = rate if rate > _LEAST_RATE else _LEAST_RATE
         return {number: self.arithmetic.number(rate) for number, rate in rates.items()}
 
-    def timed_counts(self) -> Mapping[int, Number]:
+    def timed_course(self) -> Course:
         network, flow = self._flow(self.nodes)
         time, count = network.totals(flow.occupancy)
-        _, later = network.totals(delayed(network, flow, self._resolution.tolerance))
+        later_time, later = network.totals(delayed(network, flow, self._resolution.tolerance))
         exits = np.flatnonzero(self.moves.target == EXIT).tolist()
         stays = sum(count[move] for move in exits)
         length = sum(time.values()) / stays
         # The weighted counts of the exits add up to the mean length of the stay.
         share = 1 - sum(later[move] for move in exits)
-        return {
-            move: self.arithmetic.number(abs(length * (later[move] + share * count[move] / stays)))
-            for move in exits
-            if self.moves.edge[move] != NO_EDGE
-        }
+
+        def weighted(delayed_part: complex, mean: complex) -> Number:
+            return self.arithmetic.number(abs(length * (delayed_part + share * mean / stays)))
+
+        nodes = filter(self.takes_time, time)
+        ends = (move for move in exits if self.moves.edge[move] != NO_EDGE)
+        return Course(
+            {node: weighted(later_time[node], time[node]) for node in nodes},
+            {move: weighted(later[move], count[move]) for move in ends},
+        )
 
     def _flow(self, members: np.ndarray) -> tuple[Network, Stationary]:
         """Find the stationary flow among some nodes."""

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rpgt.kernel.integrals.stages import ErlangPart
-from rpgt.kernel.overlap.expansion import EXIT, NO_EDGE, Expansion, Moves
+from rpgt.kernel.overlap.expansion import EXIT, NO_EDGE, Course, Expansion, Moves
 from rpgt.model.system import System
 from rpgt.numerics.arithmetic import Arithmetic, Number
 
@@ -76,12 +76,13 @@ class PhaseRules:
         self._live: list[bool] = live.tolist()
         self._targets: list[int] = np.where(goes_on, system.target, EXIT).tolist()
 
-    def graph(self, start: int, most: int) -> PhaseGraph | None:
-        """Search breadth first from a state with new clocks. Give None past `most` phases."""
+    def graph(self, starts: Mapping[int, Number], most: int) -> PhaseGraph | None:
+        """Search breadth first from states with new clocks. Give None past `most` phases."""
         # Two parts of a mixture may start in the same stage, so their probabilities are added.
         initial: dict[Phase, Number] = {}
-        for phase, probability in self._entering(start, {}):
-            initial[phase] = probability + initial.get(phase, 0)
+        for start, share in starts.items():
+            for phase, probability in self._entering(start, {}):
+                initial[phase] = share * probability + initial.get(phase, 0)
         phases = list(initial)
         numbers: dict[Phase | None, int] = {phase: number for number, phase in enumerate(phases)}
         numbers[None] = EXIT
@@ -174,8 +175,9 @@ class StagedStay(Expansion):
         moves = np.flatnonzero(np.isin(self.moves.source, members))
         return {move: self._rates[move] for move in moves.tolist()}
 
-    def timed_counts(self) -> Mapping[int, Number]:
+    def timed_course(self) -> Course:
         # ∫ t·exp(Qt) dt = Q⁻².
         rates = self.rates(self.nodes)
         resolvent = self._resolvent(self.nodes, rates, EXIT)
-        return self._counts(resolvent.apply(resolvent.apply(self.initial)), rates)
+        time = resolvent.apply(resolvent.apply(self.initial))
+        return Course(time, self._counts(time, rates))

@@ -45,6 +45,17 @@ class _Measure(NamedTuple):
     ends: np.ndarray
 
 
+class CourseInTime(NamedTuple):
+    """The course of a stay at some times. Each array is (time, state) or (time, edge)."""
+
+    probability: np.ndarray
+    #: The rate at which each edge is taken.
+    rate: np.ndarray
+    #: The totals of those two since time 0.
+    time: np.ndarray
+    taken: np.ndarray
+
+
 class StaggeredNumbers:
     """The laws of a staggered stay, and the panels of time that suit them all."""
 
@@ -63,13 +74,15 @@ class StaggeredNumbers:
             return None
         return self._solution(TimePanels(self._ends, order)).course(power)
 
-    def probabilities(self, times: np.ndarray, order: int) -> np.ndarray | None:
-        """Give the probability of each state at each time, or None if the method does not suit."""
+    def in_time(self, times: np.ndarray, order: int) -> CourseInTime | None:
+        """Give the course at each time, or None if the method does not suit."""
         if not self._is_suitable():
             return None
         ends = np.union1d(self._cuts(until=times[-1]), times)
-        probabilities = self._solution(TimePanels(ends, order)).probabilities()
-        return np.asarray(probabilities[np.searchsorted(ends, times)])
+        solution = self._solution(TimePanels(ends, order))
+        densities = {clock: law.pdf_from_right(ends) for clock, law in self._laws.items()}
+        asked = np.searchsorted(ends, times)
+        return CourseInTime(*(each[asked] for each in solution.in_time(densities)))
 
     def _solution(self, panels: TimePanels) -> _Solution:
         """Solve every layer on some panels."""
@@ -163,16 +176,31 @@ class _Solution:
                 if stay.goes_on[edge] and not stay.is_inner(edge, layer):
                     self._pass_on(edge, layer)
 
-    def probabilities(self) -> np.ndarray:
-        """Give the probability of each state just after each end of a panel, as (end, state)."""
-        found = np.zeros((len(self._panels.ends), len(self._system)))
+    def in_time(self, densities: dict[str, np.ndarray]) -> CourseInTime:
+        """Give the course just after each end of a panel, from each clock's density there."""
+        shape = len(self._panels.ends), len(self._system)
+        by_edge = len(self._panels.ends), len(self._system.source)
+        found = CourseInTime(np.zeros(shape), np.zeros(by_edge), np.zeros(shape), np.zeros(by_edge))
         for layer in self._stay.layers:
-            surviving = math.prod(self._survivals[clock].before for clock in sorted(layer.clocks))
             for state in layer.states:
-                found[:, state] = (
-                    self._curves[state].before + self._inflows[state].ends
-                ) * surviving
+                found.probability[:, state] = self._just_after(state, layer.clocks)
+                found.time[:, state] = _cumulative(self._flow(state, None, layer.clocks))
+            for edge in layer.edges:
+                source = self._system.source.item(edge)
+                cause = self._stay.cause(edge)
+                rate = self._just_after(source, layer.clocks - {cause})
+                if cause is not None:
+                    rate = np.where(rate == 0, 0.0, rate * densities[cause])
+                count = _cumulative(self._flow(source, cause, layer.clocks - {cause}))
+                found.rate[:, edge] = self._weights[edge] * rate
+                found.taken[:, edge] = self._weights[edge] * count
         return found
+
+    def _just_after(self, state: int, surviving: frozenset[str]) -> np.ndarray:
+        """Multiply a state's φ just after each end of a panel by some survival functions."""
+        survivals = (self._survivals[clock].before for clock in sorted(surviving))
+        phi = self._curves[state].before + self._inflows[state].ends
+        return np.asarray(math.prod(survivals, start=phi))
 
     def course(self, power: int) -> Course:
         """Integrate the time in each state, and the flow on each edge."""
@@ -236,3 +264,8 @@ class _Solution:
         """Integrate t^power. A sign is lost only where the panels resolve nothing."""
         inside = np.sum(measure.inside * self._panels.nodes**power)
         return abs(float(inside + measure.ends @ self._panels.ends**power))
+
+
+def _cumulative(measure: _Measure) -> np.ndarray:
+    """Give the mass up to each end of a panel, with that end's own."""
+    return np.cumsum(measure.ends + np.append(0.0, measure.inside.sum(axis=1)))

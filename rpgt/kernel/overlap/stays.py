@@ -42,7 +42,7 @@ class OverlappingStays:
             expansion = self._on_panels(start, goes_on)
         is_endless = bool(expansion.classes)
         if not is_endless:
-            course = Course({}, dict(expansion.timed_counts())) if order else expansion.whole_stay()
+            course = expansion.timed_course() if order else expansion.whole_stay()
         elif to_failure:
             course = Course({0: dynamics.arithmetic.one}, {})
         else:
@@ -103,7 +103,7 @@ class OverlappingStays:
             mixtures[clock] = [part for part in mixture if not arithmetic.is_zero(part.weight)]
         weights = arithmetic.scalars(dynamics.weight)
         rules = PhaseRules(dynamics.system, mixtures, weights, dynamics.live, goes_on)
-        graph = rules.graph(start, limits.OVERLAP_PHASES if mixtures else len(dynamics.system))
+        graph = rules.graph({start: 1}, limits.OVERLAP_PHASES if mixtures else len(dynamics.system))
         if graph is not None:
             return StagedStay(graph, arithmetic)
         if arithmetic.symbolic:

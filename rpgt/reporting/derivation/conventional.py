@@ -9,10 +9,11 @@ from rpgt.errors import ModelError
 from rpgt.model.measures import MTSF, LongRunReward, Measure, RenewalWords
 from rpgt.notation.document import Block, Equation, Heading
 from rpgt.notation.symbols import Math
-from rpgt.notation.table import indexed, transition_distribution
+from rpgt.notation.table import first_term, indexed, transition_distribution
 from rpgt.numerics.arithmetic import Number
 from rpgt.reporting.derivation.lines import Summand, broken_sum, displays, joined
 from rpgt.reporting.derivation.sources import Sources
+from rpgt.reporting.derivation.transforms import TransformSteps
 from rpgt.solvers.conventional.method import Conventional
 
 # The MTSF is N_0/D_0. The long-run measures are N_1/D_1, N_2/D_1, and so on.
@@ -30,13 +31,15 @@ class _Convolution(NamedTuple):
 def conventional_section(sources: Sources) -> Iterator[Block]:
     """Derive the measures from their Markov renewal equations."""
     method = Conventional(sources.kernel)
+    transforms = TransformSteps(sources)
     yield Heading("The regenerative point technique")
     try:
-        yield from _mtsf(sources, method)
+        yield from _mtsf(sources, method, transforms)
         for number, measure in enumerate(sources.long_run, _FIRST_LONG_RUN_NUMBER):
             yield Heading(measure.title, 3)
             if measure.renewal is not None:
                 yield from _long_run_equations(sources, measure, measure.renewal)
+            yield from transforms.of_reward(measure, number)
             yield from _long_run_solution(sources, method, measure, number)
     except ModelError:
         yield (
@@ -71,21 +74,24 @@ def _quotient(
         yield from sources.typesetter.equation(below, sources.formula(denominator))
 
 
-def _mtsf(sources: Sources, method: Conventional) -> Iterator[Block]:
+def _mtsf(sources: Sources, method: Conventional, transforms: TransformSteps) -> Iterator[Block]:
     """Derive the MTSF."""
     chain = sources.kernel.first_passage
     yield Heading(MTSF.title, 3)
-    if sources.system.failed[sources.system.initial]:
+    if chain.starts_failed:
         yield "It is 0: the system starts in a failed state."
         return
     if not chain.fails_surely:
         yield "It is infinite: failure is not certain."
         return
     yield from _failure_equations(sources)
-    yield sources.worded("Solving these in Laplace transforms, and taking the mean at s = 0, gives")
+    yield from transforms.of_failure(_MTSF_NUMBER)
+    yield sources.worded(
+        "The MTSF is the limit of the transform of the reliability as s tends to 0:"
+    )
     equations = method.failure_equations
     determinant = equations.determinant()  # multiplying by it clears N and D of fractions
-    numerator = equations.reduce(chain.time) * determinant
+    numerator = equations.reduce(chain.rooted.time) * determinant
     yield from _quotient(sources, MTSF, _MTSF_NUMBER, numerator, equations.remainder * determinant)
 
 
@@ -125,7 +131,7 @@ def _long_run_equations(
         return sources.ours(indexed(words.unknown, state, f"{measure.title} from state {state}"))
 
     def first(state: Hashable) -> Math:
-        return sources.ours(indexed(words.first, state, "its part before the next regeneration"))
+        return sources.ours(first_term(state, measure, sources.system.measures))
 
     rewards = sources.kernel.reward(measure)
     yield (
@@ -155,7 +161,9 @@ def _long_run_solution(
         value = sources.formula(method.long_run(rewards))
         yield from sources.typesetter.equation(sources.measure(measure), value)
         return
-    yield "Solving the renewal equations in Laplace transforms gives the long-run value"
+    yield sources.worded(
+        "The long-run value is the limit of s times the transform as s tends to 0:"
+    )
     equations = method.class_equations[0]
     determinant = equations.determinant()  # multiplying by it clears N and D of fractions
     numerator = equations.reduce(rewards) * determinant

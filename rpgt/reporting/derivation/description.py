@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from rpgt.analysis.derive import as_sympy
 from rpgt.errors import listing
+from rpgt.notation import printers
 from rpgt.notation.document import Block, Heading, Inline, Table
 from rpgt.reporting.derivation.sources import Subject
 
@@ -21,12 +22,24 @@ def states_section(sources: Subject) -> Iterator[Block]:
     yield Heading("States and transitions")
     yield (
         "The system starts in ",
-        sources.state(system.initial),
+        *_start(sources),
         ". A state's capacity is its weight in the availability.",
     )
     yield Table(header, [[row[column] for column in header] for row in rows])
     yield from sources.typesetter.definitions()
     yield from _clock_rules(sources)
+
+
+def _start(sources: Subject) -> list[Inline]:
+    """Name the initial state, or each of several with its probability."""
+    initial = sources.system.initial
+    if len(initial) == 1:
+        return [sources.state(*initial)]
+    parts: list[Inline] = []
+    for state, probability in initial.items():
+        formula = sources.typesetter.shown(as_sympy(sources.formulas.value(probability)))
+        parts += [", or in ", sources.state(state), " with probability ", printers.formula(formula)]
+    return parts[1:]
 
 
 def _clock_rules(sources: Subject) -> Iterator[Block]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import sympy
@@ -135,12 +137,16 @@ def _weighted_sum(
 def _mtsf(sources: Sources) -> Iterator[Block]:
     """Derive the MTSF, if it is neither 0 nor infinite and its paths can be listed."""
     chain = sources.kernel.first_passage
-    initial = sources.system.initial
-    if sources.system.failed[initial] or not chain.fails_surely:
+    if chain.starts_failed or not chain.fails_surely:
         return
-    states = chain.states.tolist()
+    starts = [state for state in chain.initial if state != chain.size]
+    passages = {start: replace(chain, initial={start: chain.arithmetic.one}) for start in starts}
+    numbers = count(1)
     try:
-        formulas = PathFormulas(sources, chain, states, initial, "delta")
+        formulas = {
+            start: PathFormulas(sources, each, each.states.tolist(), start, "delta", numbers)
+            for start, each in passages.items()
+        }
     except TooManyPaths:
         return
     yield Heading(MTSF.title, 3)
@@ -149,16 +155,20 @@ def _mtsf(sources: Sources) -> Iterator[Block]:
         sources.lettering.general("F", "i", "j"),
         " are:",
     )
-    start = sources.name(initial)
-    for state in states:
-        factor = failure_free_factor(start, sources.name(state))
-        sides = formulas.sides(state) or [sympy.S.Zero]
-        yield from sources.typesetter.equation(sources.ours(factor), *sides)
-    yield from formulas.definitions()
-    # The initial state is entered 1/(1 − F_00) times before the first failure, on average.
-    returns = sources.variable(failure_free_factor(start, start))
-    time = _weighted_sum(sources, failure_free_factor, initial, chain.time, states)
-    yield from sources.typesetter.equation(sources.measure(MTSF), time / (1 - returns))
+    terms = []
+    for initial, passage in passages.items():
+        start = sources.name(initial)
+        states = passage.states.tolist()
+        for state in states:
+            factor = failure_free_factor(start, sources.name(state))
+            sides = formulas[initial].sides(state) or [sympy.S.Zero]
+            yield from sources.typesetter.equation(sources.ours(factor), *sides)
+        yield from formulas[initial].definitions()
+        # The initial state is entered 1/(1 − F_00) times before the first failure, on average.
+        returns = sources.variable(failure_free_factor(start, start))
+        time = _weighted_sum(sources, failure_free_factor, initial, chain.time, states)
+        terms.append(sources.formula(chain.initial[initial]) * (time / (1 - returns)))
+    yield from sources.typesetter.equation(sources.measure(MTSF), sympy.Add(*terms))
 
 
 def _long_run(sources: Sources, base: int, states: list[int]) -> Iterator[Block]:

@@ -73,6 +73,7 @@ def _kernel_rows(sources: Subject) -> list[_Row]:
             "mean number of regenerations in j between two in the base state i",
         ),
         _Row(Math("*", r"\ast"), "convolution; as a superscript, the Laplace transform"),
+        _Row(Math("**", r"\ast\ast"), "as a superscript, the Laplace-Stieltjes transform"),
     ]
 
 

@@ -146,6 +146,8 @@ def _side_by_side(sources: Subject, comparison: Comparison) -> Iterator[Block]:
     yield Table(("Measure", "RPGT", "Conventional", "Formulas"), rows)
     if comparison.agree:
         yield "The two methods agree on every measure."
+        if comparison.limits:
+            yield sources.worded("The limits of the transforms at s = 0 are the formulas of RPGT.")
     else:
         yield "The two methods DIFFER. Do not rely on these results."
     yield from comparison.notes

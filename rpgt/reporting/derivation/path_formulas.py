@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -53,13 +53,20 @@ class _Term(NamedTuple):
 class PathFormulas:
     """Writes the factors from one root of a chain.
 
-    A divisor that is long, or has divisors of its own, is named by `letter` and a number.
+    A divisor that is long, or has divisors of its own, is named by `letter` and one of `numbers`.
     The constructor raises TooManyPaths if the paths are too many to list.
     """
 
     def __init__(
-        self, sources: Sources, chain: Chain, states: Sequence[int], root: int, letter: str
+        self,
+        sources: Sources,
+        chain: Chain,
+        states: Sequence[int],
+        root: int,
+        letter: str,
+        numbers: Iterator[int] | None = None,
     ) -> None:
+        self._numbers = numbers or count(1)
         self._sources = sources
         self._letter = sources.lettering.letter(letter, indices=1)
         self._root = root
@@ -151,7 +158,7 @@ class PathFormulas:
     def _name_of(self, place: Place) -> Math:
         """Give a divisor its name, which is a new one the first time."""
         if place not in self._names:
-            self._names[place] = typeset(f"{self._letter}_{len(self._names) + 1}")
+            self._names[place] = typeset(f"{self._letter}_{next(self._numbers)}")
         return self._names[place]
 
     def _divisor(self, place: Place, form: _Form) -> list[Summand]:

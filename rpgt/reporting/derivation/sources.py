@@ -10,14 +10,15 @@ import numpy as np
 import sympy
 
 from rpgt import limits
-from rpgt.analysis.derive import Terms, readable, symbolic_kernel
+from rpgt.analysis.derive import readable
 from rpgt.analysis.exact import Analysis
-from rpgt.analysis.formulas import formulas_for
+from rpgt.analysis.formulas import Terms, formulas_for, symbolic_kernel
 from rpgt.errors import ModelError
 from rpgt.kernel.chain import Route
 from rpgt.kernel.probabilities import ProbabilityKernel
 from rpgt.model.graph import ModelGraph
 from rpgt.model.measures import MTSF, LongRunReward, Measure, Quotient
+from rpgt.model.ordered import renamed_initial
 from rpgt.model.system import System
 from rpgt.notation.lettering import Lettering
 from rpgt.notation.symbols import Math, state_number, typeset
@@ -45,7 +46,7 @@ def numbered(model: ModelGraph) -> tuple[ModelGraph, dict[int, str]]:
         numbers = list(names)
     renamed = dict(zip(model, numbers, strict=True))
     copy = nx.relabel_nodes(model, renamed)
-    copy.graph["initial"] = renamed.get(model.graph.get("initial"))
+    copy.graph["initial"] = renamed_initial(model.graph.get("initial"), renamed)
     for state, name in names.items():
         copy.nodes[state].setdefault("label", name)
     return copy, names

@@ -34,10 +34,10 @@ class Typesetter:
     one that none of the user's names starts with.
     """
 
-    def __init__(self, lettering: Lettering) -> None:
+    def __init__(self, lettering: Lettering, letters: str = _LETTERS) -> None:
         self._lettering = lettering
         initials = {name[:1] for name in lettering.names}
-        self._letter = next((letter for letter in _LETTERS if letter not in initials), "Part")
+        self._letter = next((letter for letter in letters if letter not in initials), "Part")
         self._names: dict[sympy.Expr, sympy.Symbol] = {}
         self._undefined: deque[sympy.Expr] = deque()
         #: Whether any formula was too long to print.

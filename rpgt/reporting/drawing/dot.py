@@ -25,7 +25,7 @@ def dot_graph(
     system = part.system
     graph = _empty_graph(len(part.states))
     if part.shows_start:
-        _add_start(graph, system.initial)
+        _add_start(graph, part)
 
     for state in part.states:
         look = dict(style.STATES[system.state_kind(state).status])
@@ -51,8 +51,8 @@ def dot_graph(
     return graph
 
 
-def _add_start(graph: graphviz.Digraph, initial: int) -> None:
-    """Point an arrow at the initial state."""
+def _add_start(graph: graphviz.Digraph, part: Part) -> None:
+    """Point an arrow at each initial state. In a distribution, each has its probability."""
     graph.node(
         "start",
         labels.padded("start"),
@@ -62,7 +62,10 @@ def _add_start(graph: graphviz.Digraph, initial: int) -> None:
         width="0",
         height="0",
     )
-    graph.edge("start", f"s{initial}")
+    initial = part.system.initial
+    for state in (state for state in initial if state in part.states):
+        label = labels.padded(labels.expression(initial[state])) if len(initial) > 1 else None
+        graph.edge("start", f"s{state}", label)
 
 
 def _empty_graph(states: int) -> graphviz.Digraph:

@@ -9,7 +9,7 @@ from collections.abc import Hashable
 from enum import IntEnum
 from fractions import Fraction
 
-from rpgt.expressions.tree import ONE, Call, Constant, Name, Node, Power, Product, Sum
+from rpgt.expressions.tree import ONE, Call, Constant, Expression, Name, Node, Power, Product, Sum
 from rpgt.model.system import TransitionKind
 from rpgt.notation.characters import in_lines, without_controls
 from rpgt.notation.symbols import name_parts, number, state_number
@@ -88,6 +88,11 @@ def transition_label(kind: TransitionKind) -> str:
     elif kind.restarted:
         label += f", restart {', '.join(map(name, kind.restarted))}"
     return label
+
+
+def expression(value: Expression) -> str:
+    """Write a number or an expression."""
+    return _written(value.root)
 
 
 def _escaped(text: str) -> str:

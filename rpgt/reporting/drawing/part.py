@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import networkx as nx
@@ -44,7 +44,7 @@ class Part:
             for edge, (source, target) in enumerate(state_pairs(system))
             if model.has_edge(names[source], names[target])
         ]
-        return cls(system, states, edges, system.initial in states)
+        return cls(system, states, edges, any(state in states for state in system.initial))
 
     @classmethod
     def _alone(
@@ -59,7 +59,8 @@ class Part:
             model = model.copy()
             model.graph.pop("profit", None)
             initial = model.graph.get("initial")
-            if initial is not None and initial not in model:
+            named = initial if isinstance(initial, Mapping) else [initial]
+            if initial is not None and any(state not in model for state in named):
                 del model.graph["initial"]
                 shows_start = False
             system = read(model, values, clocks)

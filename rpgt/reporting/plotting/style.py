@@ -99,9 +99,10 @@ def _overflows(figure: Figure) -> bool:
     return not (page.contains(drawn.x0, drawn.y0) and page.contains(drawn.x1, drawn.y1))
 
 
-def measure_label(measure: Measure) -> str:
-    """Name a measure on an axis."""
-    return "\n".join(map(lettering.label, in_lines(measure.short_title, _LABEL_COLUMNS)))
+def measure_label(measure: Measure, narrow: bool = False) -> str:
+    """Name a measure on an axis, which may be that of a `narrow` panel."""
+    columns = _LABEL_COLUMNS * 2 // 3 if narrow else _LABEL_COLUMNS
+    return "\n".join(map(lettering.label, in_lines(measure.short_title, columns)))
 
 
 def parameter_label(name: str) -> str:

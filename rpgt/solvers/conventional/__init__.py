@@ -10,5 +10,6 @@ X_0*(s) = N(s)/D(s), and each measure is a limit at s = 0:
 - The MTSF is N(0)/D(0), with the failed states made absorbing.
 - In the long run D(0) = 0, and s·N(s)/D(s) tends to N(0)/D′(0).
 
-Only these limits are formed, and not the transforms themselves.
+`equations` and `method` form only these limits, which is quick and subtracts nothing. `transforms`
+forms N(s) and D(s) themselves.
 """

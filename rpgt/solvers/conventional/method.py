@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from rpgt.kernel.chain import Kernel
+from rpgt.kernel.chain import Chain, Kernel
 from rpgt.numerics.arithmetic import Number
 from rpgt.solvers.conventional.equations import Equations
 
@@ -37,13 +37,13 @@ class Conventional:
             return self._given_base
         chain = self.kernel.embedded
         first_class = chain.classes[0]
-        return chain.initial if chain.initial in first_class else int(first_class[0])
+        return next((each for each in chain.initial if each in first_class), int(first_class[0]))
 
     @cached_property
     def failure_equations(self) -> Equations:
         """The equations for the time to the first failure, solved for the initial state."""
-        chain = self.kernel.first_passage
-        return Equations(chain, chain.states, chain.initial)
+        chain = self.kernel.first_passage.rooted
+        return Equations(chain, chain.states, chain.root)
 
     @cached_property
     def class_equations(self) -> list[Equations]:
@@ -58,7 +58,14 @@ class Conventional:
     def mtsf(self) -> Number:
         """Find the mean time to the first failure, N(0)/D(0)."""
         equations = self.failure_equations
-        return equations.reduce(self.kernel.first_passage.time) / equations.remainder
+        return equations.reduce(self.kernel.first_passage.rooted.time) / equations.remainder
+
+    def regenerations(self, chain: Chain) -> dict[int, Number]:
+        """Find the mean number of regenerations in each state of a first passage."""
+        rooted = chain.rooted
+        equations = Equations(rooted, rooted.states, rooted.root)
+        found = equations.coefficients()
+        return {state: found[state] / equations.remainder for state in found if state < chain.size}
 
     def long_run(self, reward: np.ndarray) -> Number:
         """Find the long-run reward per unit of time, N(0)/D′(0), over all the closed classes."""
@@ -93,11 +100,11 @@ class Conventional:
 
     def _class_probabilities(self) -> list[Number]:
         """Find the probability of ending in each closed class."""
-        chain = self.kernel.embedded
-        if len(chain.classes) == 1:
+        if len(self.kernel.embedded.classes) == 1:
             return [self.arithmetic.one]
+        chain = self.kernel.embedded.rooted
         # These are the same equations on the transient states, with M_i = P(i enters the class).
-        equations = Equations(chain, chain.transient, chain.initial)
+        equations = Equations(chain, chain.transient, chain.root)
         return [
             equations.reduce(chain.into(states)) / equations.remainder for states in chain.classes
         ]

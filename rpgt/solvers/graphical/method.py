@@ -16,7 +16,7 @@ import numpy as np
 
 from rpgt import limits
 from rpgt.errors import ModelError
-from rpgt.kernel.chain import Kernel
+from rpgt.kernel.chain import Chain, Kernel
 from rpgt.numerics.arithmetic import Number
 from rpgt.solvers.graphical.circuits import best_base, paths_of
 from rpgt.solvers.graphical.factors import Factors
@@ -59,15 +59,23 @@ class Graphical:
 
     def mtsf(self) -> Number:
         """Find Σ V·μ over the failure-free paths, over 1 minus the initial state's circuits."""
-        chain = self.kernel.first_passage
+        passage = self._to_failure
+        chain = passage.chain
         if self.product:
-            rule = self._to_failure.rule()
-            returning = self.arithmetic.total(rule.gains((chain.initial, rule.paths.everything)))
-            return self._weighted(rule.factors(chain.initial), chain.time) / (1 - returning)
+            rule = passage.rule()
+            returning = self.arithmetic.total(rule.gains((chain.root, rule.paths.everything)))
+            return self._weighted(rule.factors(chain.root), chain.time) / (1 - returning)
         # A cycle that does not return ends in failure, so the divisor needs no subtraction.
-        factors = self._to_failure.factors()
+        factors = passage.factors()
         failing = self._weighted(factors, chain.into([chain.size]))
         return self._weighted(factors, chain.time) / failing
+
+    def regenerations(self, chain: Chain) -> Factors:
+        """Find the mean number of regenerations in each state of a first passage."""
+        rooted = chain.rooted
+        factors = Passage(rooted, rooted.states, rooted.root, product=False).factors()
+        failing = self._weighted(factors, rooted.into([rooted.size]))
+        return {state: factors[state] / failing for state in factors if state < chain.size}
 
     def long_run(self, reward: np.ndarray) -> Number:
         """Find the long-run reward per unit of time, from each state's reward to a regeneration."""
@@ -104,8 +112,8 @@ class Graphical:
                 passages.append(self._to_closed_class)
             base_is_chosen = self._chosen_base is not None
         with suppress(ModelError):
-            system = self.kernel.system
-            if not system.failed[system.initial] and self.kernel.first_passage.fails_surely:
+            chain = self.kernel.first_passage
+            if not chain.starts_failed and chain.fails_surely:
                 passages.append(self._to_failure)
         notes = []
         if not self.product and any(passage.paths is None for passage in passages):
@@ -132,14 +140,14 @@ class Graphical:
     @cached_property
     def _to_failure(self) -> Passage:
         """The passage from the initial state to the first failure."""
-        chain = self.kernel.first_passage
-        return Passage(chain, chain.states, chain.initial, self.product)
+        chain = self.kernel.first_passage.rooted
+        return Passage(chain, chain.states, chain.root, self.product)
 
     @cached_property
     def _to_closed_class(self) -> Passage:
         """The passage from the initial state to a closed class, where there are several."""
-        chain = self.kernel.embedded
-        return Passage(chain, chain.transient, chain.initial, self.product)
+        chain = self.kernel.embedded.rooted
+        return Passage(chain, chain.transient, chain.root, self.product)
 
     @cached_property
     def _cycles(self) -> list[Passage]:
@@ -180,7 +188,7 @@ class Graphical:
         for number, states in enumerate(chain.classes):
             class_of |= dict.fromkeys(states.tolist(), number)
         inflows = [self.arithmetic.zero] * len(chain.classes)
-        for source, target, probability in chain.p.entries(self.arithmetic):
+        for source, target, probability in chain.rooted.p.entries(self.arithmetic):
             if source in factors and target in class_of:
                 number = class_of[target]
                 inflows[number] = inflows[number] + factors[source] * probability

@@ -73,14 +73,12 @@ class ClosedClass:
         If that takes too long, the replica starts inside the class, with new clocks.
         """
         machine = self._machine
-        initial = machine.system.initial
-        if self._inside[initial]:
-            return machine.replica(initial)
         last_event = machine.events + events
         stop = recurrent[machine.edges.target]
         for _ in range(_PILOT_EVENTS):
-            replica = machine.replica(initial)
-            machine.run(replica, last_event - machine.events, stop=stop)
+            replica = machine.replica(int(machine.draw_starts(1)[0]))
+            if not recurrent[replica.state]:
+                machine.run(replica, last_event - machine.events, stop=stop)
             if self._inside[replica.state]:
                 return replica
             if machine.events >= last_event:

@@ -23,9 +23,14 @@ _CYCLES_PER_CALL = 65_536
 
 
 class Cycles:
-    """Independent cycles from the state `start`, each to an edge that ends a run of the judge's."""
+    """Independent cycles from the state `start`, each to an edge that ends a run of the judge's.
 
-    def __init__(self, machine: Machine, judge: Judge, start: int, *, is_probe: bool) -> None:
+    With no `start`, they are the runs from time 0 to the first failure.
+    """
+
+    def __init__(
+        self, machine: Machine, judge: Judge, start: int | None, *, is_probe: bool
+    ) -> None:
         self._machine = machine
         self._judge = judge
         self._start = start
@@ -71,7 +76,7 @@ class Cycles:
         if not pilot.complete:
             return 1
         wanted = min(max(_FIRST_BATCH_EVENTS, len(machine.edges)), events // (4 * _BATCHES))
-        return max(1, int(wanted * _PILOT_CYCLES // pilot.totals.taken.sum()))
+        return max(1, int(wanted * _PILOT_CYCLES // max(pilot.totals.taken.sum(), 1)))
 
     def _batch(self, cycles: int, last_event: int) -> Record:
         """Simulate some cycles. The record holds only their totals."""
@@ -80,9 +85,12 @@ class Cycles:
         complete = True
         while cycles and complete:
             runs = min(cycles, _CYCLES_PER_CALL)
-            replica = machine.replica(self._start, is_probe=self._is_probe)
             events = last_event - machine.events
-            record = machine.run(replica, events, stop=self._judge.stop, runs=runs)
+            if self._start is None:
+                record = machine.run_from_start(machine.system.failed, runs, events)
+            else:
+                replica = machine.replica(self._start, is_probe=self._is_probe)
+                record = machine.run(replica, events, stop=self._judge.stop, runs=runs)
             totals.add(record.totals)
             complete = record.complete
             cycles -= runs

@@ -17,6 +17,12 @@ DRAWS = 8_001
 #: Fewer occurrences of an event than this support no interval.
 FEWEST_OCCURRENCES = 40
 
+#: Lyapunov's ratio Σ|z|³/(Σz²)^1.5 bounds the error of the normal approximation. It is 1.6/√n for
+#: n normal samples, and near 1 if one sample decides the result.
+SETTLED_RATIO = 0.27
+GREATEST_RATIO = 0.45
+NORMAL_QUANTILE = 1.96
+
 _PERCENTILES = (2.5, 97.5)
 
 
@@ -29,6 +35,7 @@ class Shortfall(Enum):
     HEAVY_TAIL = "the tail of a law is too heavy to sample"
     UNEVEN = "a few rare cycles decide the result, and too few of them happen"
     FATE = "the states in which the system ends could not be found"
+    INSTANT = "the rate of a transition on a fixed time cannot be observed at time 0"
 
 
 @dataclass
@@ -59,6 +66,12 @@ class Estimates:
         """Give the measures of a mask their exact values."""
         self.draws[:, which] = values[which]
         self.shortfalls = {key: why for key, why in self.shortfalls.items() if not which[key]}
+
+    def take(self, columns: np.ndarray, part: Estimates) -> None:
+        """Give some of the measures new estimates."""
+        self.shortfalls = {key: why for key, why in self.shortfalls.items() if key not in columns}
+        self.draws[:, columns] = part.draws
+        self.shortfalls |= {int(columns[each]): why for each, why in part.shortfalls.items()}
 
     def are_within(self, precision: float, which: np.ndarray) -> bool:
         """Tell whether the measures of a mask all have that relative precision."""

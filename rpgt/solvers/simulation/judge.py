@@ -6,6 +6,9 @@ import numpy as np
 
 from rpgt.solvers.simulation.evidence import (
     FEWEST_OCCURRENCES,
+    GREATEST_RATIO,
+    NORMAL_QUANTILE,
+    SETTLED_RATIO,
     Estimates,
     Shortfall,
     normal_noise,
@@ -15,15 +18,8 @@ from rpgt.solvers.simulation.loop import Totals
 from rpgt.solvers.simulation.machine import Machine
 from rpgt.solvers.simulation.rewards import Lifetimes, Rewards, Samples
 from rpgt.solvers.simulation.scales import TimeScales
-from rpgt.solvers.simulation.unseen import WELL_SAMPLED, rare_excursions
+from rpgt.solvers.simulation.unseen import MOST_UNSEEN, WELL_SAMPLED, rare_excursions
 
-# Lyapunov's ratio Σ|z|³/(Σz²)^1.5 bounds the error of the normal approximation. It is 1.6/√n for
-# n normal samples, and near 1 if one sample decides the result.
-_SETTLED_RATIO = 0.27
-_GREATEST_RATIO = 0.45
-# No interval is given if the run may have missed this fraction of a measure.
-_MOST_UNSEEN = 0.2
-_NORMAL_QUANTILE = 1.96
 _ROUNDING = 1e-12
 
 
@@ -42,8 +38,8 @@ class Judge:
     def may_suffice(self, samples: Samples, wanted: np.ndarray, precision: float) -> bool:
         """Tell quickly, with no probes, whether the measures `wanted` may have that precision."""
         error = np.linalg.norm(samples.residuals, axis=0) / len(samples.lengths)
-        is_narrow = _NORMAL_QUANTILE * error <= precision * samples.mean
-        is_normal = self._lyapunov_ratio(samples) <= _SETTLED_RATIO
+        is_narrow = NORMAL_QUANTILE * error <= precision * samples.mean
+        is_normal = self._lyapunov_ratio(samples) <= SETTLED_RATIO
         return bool((is_narrow & is_normal & self._is_frequent(samples))[wanted].all())
 
     def estimates(self, samples: Samples, unfinished: Totals | None = None) -> Estimates:
@@ -69,9 +65,9 @@ class Judge:
 
         # A later reason replaces an earlier one, as the more exact.
         found = Estimates(draws, {})
-        found.withhold(self._lyapunov_ratio(samples) > _GREATEST_RATIO, Shortfall.UNEVEN)
-        found.withhold(~(of_states <= _MOST_UNSEEN * mean), Shortfall.SLOW_STATES)
-        found.withhold(~(of_tails <= _MOST_UNSEEN * mean), Shortfall.HEAVY_TAIL)
+        found.withhold(self._lyapunov_ratio(samples) > GREATEST_RATIO, Shortfall.UNEVEN)
+        found.withhold(~(of_states <= MOST_UNSEEN * mean), Shortfall.SLOW_STATES)
+        found.withhold(~(of_tails <= MOST_UNSEEN * mean), Shortfall.HEAVY_TAIL)
         found.withhold(~self._is_frequent(samples), Shortfall.RARE)
         return found
 

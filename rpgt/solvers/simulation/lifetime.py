@@ -19,20 +19,20 @@ def lifetime(machine: Machine, scales: TimeScales, events: int, precision: float
     """Estimate the MTSF to a relative `precision`, or as well as `events` events allow."""
     system = machine.system
     target = machine.edges.target
-    if system.failed[system.initial]:
+    starts = machine.initial.states
+    if system.failed[starts].all():
         return Estimates.exact(0.0)
     safe = _safe_states(machine)
-    if safe[system.initial] or (safe.any() and not machine.may_block):
+    if safe[starts].any() or (safe.any() and not machine.may_block):
         return Estimates.exact(np.inf)
     if safe.any():
         # A path to a safe state makes the MTSF infinite only if a run can take it.
-        stop = (system.failed | safe)[target]
-        record = machine.run(machine.replica(system.initial), events, stop=stop, runs=_SEARCH_RUNS)
+        record = machine.run_from_start(system.failed | safe, _SEARCH_RUNS, events)
         if safe[record.last_states].any():
             return Estimates.exact(np.inf)
         return Estimates.withheld(1, Shortfall.FATE)
     judge = Judge(machine, scales, Lifetimes(), system.failed[target])
-    cycles = Cycles(machine, judge, system.initial, is_probe=False)
+    cycles = Cycles(machine, judge, start=None, is_probe=False)
     return cycles.estimate(np.ones(1, dtype=bool), events, precision)
 
 
@@ -42,7 +42,7 @@ def _safe_states(machine: Machine) -> np.ndarray:
     working = ~system.failed[machine.edges.source]
     source = machine.edges.source[working]
     target = machine.edges.target[working]
-    reached = reachable(len(system), source, target, system.initial)
+    reached = reachable(len(system), source, target, machine.initial.states)
     can_fail = reachable(len(system), target, source, np.flatnonzero(system.failed))
     safe: np.ndarray = reached & ~can_fail
     return safe

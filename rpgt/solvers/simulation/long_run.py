@@ -40,7 +40,7 @@ def long_run(
     edges = machine.edges
     last_event = machine.events + events
     rewards = Rewards(machine, measures)
-    members = closed_classes(len(system), edges.source, edges.target, system.initial)
+    members = closed_classes(len(system), edges.source, edges.target, machine.initial.states)
     recurrent = np.isin(np.arange(len(system)), np.concatenate(members))
     classes = [ClosedClass(machine, scales, rewards, states) for states in members]
     probabilities = _absorption_draws(machine, members, events // 4, precision)
@@ -70,20 +70,36 @@ def _absorption_draws(
     machine: Machine, classes: Sequence[np.ndarray], events: int, precision: float
 ) -> np.ndarray:
     """Give draws (draw, class) for the probability that the system ends in each closed class."""
-    # A path into the only class is no proof that the system arrives, if a clock can be blocked.
-    if len(classes) == 1 and (not machine.may_block or machine.system.initial in classes[0]):
-        return np.ones((DRAWS, 1))
     class_of = np.full(len(machine.system), -1)
     for number, states in enumerate(classes):
         class_of[states] = number
+    starts, weights = machine.initial
+    draws = np.zeros((DRAWS, len(classes)))
+    for start, weight in zip(starts.tolist(), weights, strict=True):
+        # A path into the only class is no proof that the system arrives, if a clock can be blocked.
+        if class_of[start] >= 0 or (len(classes) == 1 and not machine.may_block):
+            draws[:, max(class_of[start], 0)] += weight
+        else:
+            draws += weight * _draws_from(
+                machine, start, class_of, events // len(starts), precision
+            )
+    return draws
+
+
+def _draws_from(
+    machine: Machine, start: int, class_of: np.ndarray, events: int, precision: float
+) -> np.ndarray:
+    """Give those draws from one state, which is in no closed class."""
+    classes = int(class_of.max()) + 1
     # With 100/precision² runs, a probability of 0.04 or more is found to that precision.
     runs = int(min(100 / precision**2, _MOST_ABSORPTION_RUNS))
-    replica = machine.replica(machine.system.initial)
-    record = machine.run(replica, events, stop=class_of[machine.edges.target] >= 0, runs=runs)
-    counts = np.bincount(class_of[record.last_states], minlength=len(classes))
+    record = machine.run(
+        machine.replica(start), events, stop=class_of[machine.edges.target] >= 0, runs=runs
+    )
+    counts = np.bincount(class_of[record.last_states], minlength=classes)
     unfinished = record.time - record.durations.sum()
     is_stuck = not record.complete and unfinished > _STUCK * record.durations.max(initial=0)
     if counts.sum() < FEWEST_OCCURRENCES or (is_stuck and machine.may_block):
-        return np.full((DRAWS, len(classes)), np.nan)
+        return np.full((DRAWS, classes), np.nan)
     posterior = machine.rng.dirichlet(counts + _JEFFREYS_PRIOR, DRAWS - 1)
     return np.vstack([counts / counts.sum(), posterior])

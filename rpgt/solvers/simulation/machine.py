@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +18,11 @@ from rpgt.solvers.simulation.loop import (
     Position,
     Reason,
     Runs,
-    Tables,
     Totals,
     advance,
     advance_by_rates,
 )
+from rpgt.solvers.simulation.paths import Paths, observe
 from rpgt.solvers.simulation.tables import ageing_laws, effects_of, live_edges, make_tables
 
 # A loop returns after this many events, so that progress is shown and Ctrl-C takes effect.
@@ -30,6 +31,15 @@ _EVENTS_PER_CALL = 4_000_000
 _SMALLEST_BATCH = 256
 _LARGEST_BATCH = 16_384
 _SAMPLES_HELD = 4_000_000
+# An event takes about as long as this many terms of a sum.
+_TERMS_PER_EVENT = 20
+
+
+class Start(NamedTuple):
+    """A distribution over the states."""
+
+    states: np.ndarray
+    probabilities: np.ndarray
 
 
 @dataclass
@@ -85,6 +95,11 @@ class Machine:
         self.effects = effects_of(system, self.edges, list(self._laws))
         self._tables = make_tables(system, self.edges, self._laws, self.effects)
         self._probe_tables = self._tables._replace(has_atoms=np.zeros(len(self.laws), dtype=bool))
+        weights = system.initial_weights()
+        #: The states at time 0, and their probabilities.
+        self.initial = Start(
+            np.array(list(weights)), np.array(list(weights.values())) / sum(weights.values())
+        )
         self._no_edges = np.zeros(len(self.edges), dtype=bool)
 
         # Every batch begins as used up, so a law is sampled only if its clock starts.
@@ -111,6 +126,13 @@ class Machine:
         clocks = len(self.laws)
         remaining = np.full(clocks, STOPPED)
         return Replica(state, remaining, np.zeros(clocks), np.zeros(clocks + 1), is_probe)
+
+    def draw_starts(self, runs: int) -> np.ndarray:
+        """Draw the initial state of each of some runs."""
+        states, probabilities = self.initial
+        if len(states) == 1:
+            return np.repeat(states, runs)
+        return np.asarray(self.rng.choice(states, runs, p=probabilities))
 
     def visited(self, totals: Totals) -> np.ndarray:
         """Mark the states in which some totals were gathered, if only for an instant."""
@@ -143,50 +165,101 @@ class Machine:
         totals = self.total()
         plan = Runs(replica.state, stop, np.empty(runs), np.empty(runs, dtype=int))
         tables = self._probe_tables if replica.is_probe else self._tables
-        clocks = Clocks(
-            replica.remaining,
-            replica.started_with,
-            replica.origin,
-            self._samples,
-            self._next_sample,
-        )
+        clocks = self._clocks_of(replica)
         position = Position(replica.state, time_left=time, run_time=0.0, runs_ended=0)
 
-        last_event = self.events + events
-        complete = False
-        while self.events < last_event and not complete:
-            allowed = min(last_event - self.events, _EVENTS_PER_CALL)
-            outcome = self._advance(tables, clocks, plan, totals, position, allowed)
-            if outcome.reason is Reason.TIE:
-                raise self._tie(outcome)
-            if outcome.reason is Reason.OUT_OF_SAMPLES:
-                self._draw_samples(outcome.clock)
-            position = outcome.position
-            complete = outcome.reason is Reason.FINISHED
+        def step(position: Position, allowed: int) -> Outcome:
+            outcome: Outcome
+            if self._laws:
+                outcome = advance(tables, clocks, plan, totals, position, allowed, self.rng)
+            else:
+                outcome = advance_by_rates(tables, plan, totals, position, allowed, self.rng)
+            return outcome
+
+        position, complete = self._drive(step, position, events)
 
         replica.state = position.state
         ended = position.runs_ended
         return Record(totals, plan.durations[:ended], plan.last_states[:ended], complete)
 
-    def _advance(
+    def run_from_start(self, ends: np.ndarray, runs: int, events: int) -> Record:
+        """Make runs from time 0, each until it is in one of the states of the mask `ends`."""
+        last_event = self.events + events
+        records = []
+        for state, count in zip(
+            *np.unique(self.draw_starts(runs), return_counts=True), strict=True
+        ):
+            if ends[state]:
+                records.append(Record(self.total(), np.zeros(count), np.full(count, state), True))
+            else:
+                stop = ends[self.edges.target]
+                replica = self.replica(int(state))
+                records.append(self.run(replica, last_event - self.events, stop=stop, runs=count))
+        return Record(
+            self.total(each.totals for each in records),
+            np.concatenate([np.empty(0), *(each.durations for each in records)]),
+            np.concatenate([np.empty(0, dtype=int), *(each.last_states for each in records)]),
+            complete=all(each.complete for each in records),
+        )
+
+    def observe(
         self,
-        tables: Tables,
-        clocks: Clocks,
-        plan: Runs,
-        totals: Totals,
-        position: Position,
+        starts: np.ndarray,
+        gaps: np.ndarray,
+        by_state: np.ndarray,
+        by_edge: np.ndarray,
         events: int,
-    ) -> Outcome:
-        """Call the loop that suits the system, and count its events."""
-        outcome: Outcome
-        if self._laws:
-            outcome = advance(tables, clocks, plan, totals, position, events, self.rng)
-        else:
-            outcome = advance_by_rates(tables, plan, totals, position, events, self.rng)
-        used = events - outcome.events_left
-        self.events += used
-        self._report(used)
-        return outcome
+    ) -> Paths:
+        """Make a run from each start, as `Paths` describes. Give those that the events allow."""
+        shape = len(starts), len(gaps)
+        states, earned = np.empty(shape, dtype=int), np.empty((*shape, len(by_state)))
+        ages = np.empty((len(starts), len(self.laws)))
+        paths = Paths(starts, gaps, by_state, by_edge, states, earned, ages, np.zeros(1, dtype=int))
+        clocks = self._clocks_of(self.replica(int(starts[0])))
+        endless = Runs(0, self._no_edges, np.empty(1), np.empty(1, dtype=int))
+        totals = self.total()
+
+        def step(position: Position, allowed: int) -> Outcome:
+            plan = self._tables, clocks, endless, totals, paths
+            outcome: Outcome = observe(*plan, position, allowed, self.rng)
+            return outcome
+
+        self._drive(step, Position(int(starts[0]), float(gaps[0]), 0.0, 0), events)
+        # An observation takes time even if nothing happens, so it counts as some events.
+        made = int(paths.made[0])
+        self._count(made * (1 + (by_state.size + by_edge.size) // _TERMS_PER_EVENT))
+        runs = made // len(gaps)
+        return paths._replace(
+            starts=starts[:runs], states=states[:runs], earned=earned[:runs], ages=ages[:runs]
+        )
+
+    def _clocks_of(self, replica: Replica) -> Clocks:
+        """Give a replica's clocks, with the samples that all replicas share."""
+        ages = replica.remaining, replica.started_with, replica.origin
+        return Clocks(*ages, self._samples, self._next_sample)
+
+    def _drive(
+        self, step: Callable[[Position, int], Outcome], position: Position, events: int
+    ) -> tuple[Position, bool]:
+        """Call a loop until it has finished, or the events are used up; and say which it was."""
+        last_event = self.events + events
+        while self.events < last_event:
+            allowed = min(last_event - self.events, _EVENTS_PER_CALL)
+            outcome = step(position, allowed)
+            self._count(allowed - outcome.events_left)
+            position = outcome.position
+            if outcome.reason is Reason.TIE:
+                raise self._tie(outcome)
+            if outcome.reason is Reason.OUT_OF_SAMPLES:
+                self._draw_samples(outcome.clock)
+            if outcome.reason is Reason.FINISHED:
+                return position, True
+        return position, False
+
+    def _count(self, events: int) -> None:
+        """Count some events, and report them."""
+        self.events += events
+        self._report(events)
 
     def _draw_samples(self, clock: int) -> None:
         """Draw a new batch of times for a clock."""

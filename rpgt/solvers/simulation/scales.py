@@ -23,6 +23,7 @@ _MOST_BLOCKS = 40
 _ALMOST_SURE = 10.0
 # The distance between the quartiles of a normal law, in standard deviations.
 _QUARTILE_RANGE = 1.35
+_MOST_SUMS = 100_000
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,12 @@ class Survival:
         falling = np.minimum.accumulate(np.concatenate(values).clip(0))
         return cls(np.concatenate(times), falling, law.mean())
 
-    def tail_time(self, draws: float, horizon: float) -> float:
-        """Find the expected total time, below `horizon`, in the tail that `draws` draws miss."""
+    def tail_time(self, draws: float, horizon: float, power: int = 1) -> float:
+        """Find the expected total of time^power, below `horizon`, in the tail that draws miss."""
         if np.isinf(self.mean) and np.isinf(horizon):
             return np.inf
         tail = np.where(draws * self.values < _TAIL_DRAWS, self.values, 0)
-        steps = np.diff(np.minimum(self.times, horizon))
+        steps = np.diff(np.minimum(self.times, horizon) ** power)
         return float(draws * steps @ (tail[1:] + tail[:-1]) / 2)
 
 
@@ -65,8 +66,7 @@ class TimeScales:
     def unseen_tails(self, totals: Totals, stop: np.ndarray) -> Totals:
         """Estimate what the draws that are too rare to have been made would add to `totals`."""
         machine = self._machine
-        effects = machine.effects
-        draws = effects.ended.T @ totals.taken + effects.kept.T @ (totals.taken * stop)
+        draws = self._draws(totals, stop)
         unseen = Totals(np.zeros(len(totals.time_in)), np.zeros(len(totals.taken)))
         for clock in np.flatnonzero(draws).tolist():
             states, horizon = self._hold(clock)
@@ -80,6 +80,38 @@ class TimeScales:
             else:
                 unseen.time_in[states] += time / states.sum()
         return unseen
+
+    def unseen_squares(self, totals: Totals, stop: np.ndarray) -> float:
+        """Estimate what those draws would add to a sum of squares of the runs' lengths."""
+        draws = self._draws(totals, stop)
+        return sum(
+            self._survivals[clock].tail_time(draws[clock], self._hold(clock)[1], power=2)
+            for clock in np.flatnonzero(draws).tolist()
+        )
+
+    def _draws(self, totals: Totals, stop: np.ndarray) -> np.ndarray:
+        """Count the times that were drawn for each clock."""
+        effects = self._machine.effects
+        return np.asarray(effects.ended.T @ totals.taken + effects.kept.T @ (totals.taken * stop))
+
+    def smooth_span(self, time: float) -> float:
+        """Find a span after `time` over which no curve jumps, or changes much."""
+        edges = self._machine.edges
+        fastest = np.bincount(edges.source, edges.weight * (edges.clock == NONE)).max(initial=0)
+        spans = [time or np.inf, 1 / fastest if fastest else np.inf]
+        kinks: set[float] = set()
+        for clock, law in enumerate(self._machine.laws):
+            spans.append(self._spread(clock) or law.mean() or np.inf)
+            kinks.update(law.kinks()[law.kinks() > 0].tolist())
+        # A curve can jump at any sum of the laws' fixed times and ends.
+        sums = {0.0}
+        latest = sums
+        while latest and len(sums) * len(kinks) < _MOST_SUMS:
+            later = {float(f"{each + kink:.12g}") for each in latest for kink in kinks}
+            spans += [each - time for each in later if each > time * (1 + 1e-11)]
+            latest = {each for each in later if each <= time * (1 + 1e-11)} - sums
+            sums |= latest
+        return min(spans)
 
     def memory(self, inside: np.ndarray) -> float:
         """Estimate the time in which the clocks of the states `inside` forget their first ages."""

@@ -14,6 +14,8 @@ from rpgt.solvers.simulation.machine import Machine
 
 #: A state is well sampled when this many independent samples have been in it.
 WELL_SAMPLED = 10
+#: No interval is given if a run may have missed this fraction of a measure.
+MOST_UNSEEN = 0.2
 # The rule of three: if an event is not seen, 3 is a 95 % bound on its expected count.
 _UNSEEN_ENTRIES = 3.0
 _STATES_PER_LEVEL = 30

@@ -30,6 +30,14 @@ def bandwidth(terms: int, end: float) -> float:
     return 0.6 * terms * math.pi / end
 
 
+def series_weights(period: float, times: np.ndarray, terms: int) -> tuple[np.ndarray, np.ndarray]:
+    """Give the points s, and weights (time, point): f(t) is the real part of Σ weight·f*(s)."""
+    points = (-math.log(_DAMPING) + 2j * np.pi * np.arange(terms)) / period
+    weights = erfc((np.arange(terms) / terms - 0.5) * _FILTER_WIDTHS / math.sqrt(2))
+    weights[0] /= 2
+    return points, np.exp(np.outer(times, points)) * weights / period
+
+
 class FilteredSeries:
     """The series of the window that ends at `end`. Each term is worked out once."""
 
@@ -41,13 +49,10 @@ class FilteredSeries:
 
     def __call__(self, times: np.ndarray, terms: int) -> np.ndarray:
         """Sum so many terms, as (time, function)."""
-        frequencies = 2 * np.pi / self.period * np.arange(terms)
-        for frequency in frequencies[len(self._terms) :].tolist():
-            self._terms.append(self._transform(complex(self._abscissa, frequency)))
-        weights = erfc((np.arange(terms) / terms - 0.5) * _FILTER_WIDTHS / math.sqrt(2))
-        weights[0] /= 2
-        waves = np.exp(np.outer(times, self._abscissa + 1j * frequencies)) * weights
-        return np.asarray((waves @ np.array(self._terms[:terms])).real / self.period)
+        points, waves = series_weights(self.period, times, terms)
+        for s in points[len(self._terms) :].tolist():
+            self._terms.append(self._transform(s))
+        return np.asarray((waves @ np.array(self._terms[:terms])).real)
 
     def least_error(self, times: np.ndarray) -> np.ndarray:
         """Estimate the error that more terms do not remove: that of the repeats, and of noise."""

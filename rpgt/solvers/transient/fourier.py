@@ -76,15 +76,15 @@ def tolerance(equations: RenewalEquations) -> float:
     return _KINKED_TOLERANCE if equations.has_atoms else _SMOOTH_TOLERANCE
 
 
-def invert(
-    equations: RenewalEquations, times: np.ndarray, zero_until: float = 0.0
-) -> Approximation:
-    """Find f at increasing times. Its continuous term is known to be 0 up to `zero_until`."""
+def invert(equations: RenewalEquations, times: np.ndarray) -> Approximation:
+    """Find f at increasing times."""
+    zero_until = min(equations.earliest_reward, times[-1])
     curve = Approximation.exact(np.zeros(len(times)))
     first = int(np.searchsorted(times, zero_until, side="right"))
     if first:
         # For so short a time the direct term may be separable, although it is not for all times.
         curve.value[:first] = equations.until(zero_until).direct_term(times[:first])
+        curve.error[:first] = _DIRECT_ERROR * curve.value[:first]
 
     # The times within a factor of 2 form a group, which shares one line and its transforms.
     end = len(times)

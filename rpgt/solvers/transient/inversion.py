@@ -1,12 +1,13 @@
 """Curves of a Markov regenerative process, by Laplace inversion of its renewal equations.
 
-Each curve is an expected reward rate: A(t) of the capacity, and R(t) and 1 - R(t) of an indicator
-in the process that ends at the first failure. `renewal` holds the equations, and `fourier` inverts
+Each curve is an expected reward: A(t) of the capacity, say, and R(t) of an indicator in the process
+that ends at the first failure. `renewal` holds the equations, and `fourier` inverts
 their transform by the Fourier-series method of Abate and Whitt (1992).
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -14,10 +15,9 @@ import numpy as np
 from rpgt import limits
 from rpgt.faults import Fault
 from rpgt.kernel.stays import Dynamics
-from rpgt.model.measures import AVAILABILITY
 from rpgt.model.system import System
 from rpgt.numerics.floats import Doubles, precise
-from rpgt.solvers.transient.curves import Approximation, TransientSolution
+from rpgt.solvers.transient.curves import FoundCurve, Reward
 from rpgt.solvers.transient.fourier import HORIZON, invert, tolerance
 from rpgt.solvers.transient.meshes import Meshes
 from rpgt.solvers.transient.process import RegenerativeProcess
@@ -46,42 +46,43 @@ class LaplaceInversion:
             faults.append(Fault(problem, "Give the clocks exponential or Erlang laws."))
         return faults
 
-    def solve(self, times: np.ndarray) -> TransientSolution:
-        """Find the curves at increasing times."""
+    def solve(self, rewards: Sequence[Reward], times: np.ndarray) -> list[FoundCurve]:
+        """Find the curve of each reward at increasing times."""
         meshes = Meshes(HORIZON * times[-1])
-        process = RegenerativeProcess(self._dynamics, meshes, until_failure=False)
-        equations = self._equations(process, AVAILABILITY.state_weights(self._system), times)
-        reliability, unreliability = self._first_failure(meshes, times)
-        availability = meshes.widen(invert(equations, times), needs_tail=True)
-        return TransientSolution(reliability, unreliability, availability, tolerance(equations))
+        return [
+            self._curve(reward, times, meshes, self._tail_weight(reward, times))
+            for reward in rewards
+        ]
 
-    def _first_failure(
-        self, meshes: Meshes, times: np.ndarray
-    ) -> tuple[Approximation, Approximation]:
-        """Find R(t) and 1 - R(t). The smaller is inverted, so that it keeps its digits."""
+    def first_failure(self, times: np.ndarray) -> list[FoundCurve]:
+        """Find R(t) and 1 - R(t), where the failed states are absorbing.
+
+        The smaller of the two is inverted, so that it keeps its digits.
+        """
         system = self._system
-        if system.failed[system.initial]:
-            reliability = Approximation.exact(np.zeros(len(times)))
-            return reliability, reliability.complement()
-
-        process = RegenerativeProcess(self._dynamics, meshes, until_failure=True)
-        has_failed = np.arange(len(system) + 1) == process.failure
-        failing = self._equations(process, has_failed, times)
-        earliest_failure = failing.earliest.get(process.failure, np.inf)
-        unreliability = invert(failing, times, zero_until=min(earliest_failure, times[-1]))
-        unreliability = meshes.widen(unreliability, needs_tail=False)
+        meshes = Meshes(HORIZON * times[-1])
+        failing = self._curve(Reward.in_states(system, system.failed), times, meshes, 0.0)
+        unreliability = failing.values
         reliability = unreliability.complement()
-
         late = unreliability.value > 0.5
         if late.any():
-            surviving = self._equations(process, ~has_failed, times)
-            reliability[late] = meshes.widen(invert(surviving, times[late]), needs_tail=True)
+            working = Reward.in_states(system, ~system.failed)
+            reliability[late] = self._curve(working, times[late], meshes, 1.0).values
             unreliability[late] = reliability[late].complement()
-        return reliability, unreliability
+        return [failing._replace(values=reliability), failing]
 
-    def _equations(
-        self, process: RegenerativeProcess, rewards: np.ndarray, times: np.ndarray
-    ) -> RenewalEquations:
-        """Set up the renewal equations for a reward rate in each state."""
-        sojourns = process.sojourns(rewards.astype(float))
-        return RenewalEquations(sojourns, self._system.initial, latest=times[-1])
+    def _curve(
+        self, reward: Reward, times: np.ndarray, meshes: Meshes, tail_weight: float | np.ndarray
+    ) -> FoundCurve:
+        """Set up the renewal equations of one reward, and invert them."""
+        sojourns = RegenerativeProcess(self._dynamics, meshes).sojourns(reward)
+        initial = self._system.initial_weights()
+        equations = RenewalEquations(sojourns, initial, times[-1], reward.is_total)
+        values = meshes.widen(invert(equations, times), tail_weight)
+        return FoundCurve(values, self.title, tolerance(equations))
+
+    def _tail_weight(self, reward: Reward, times: np.ndarray) -> np.ndarray:
+        """Bound what the system adds to a curve while it waits in the far tail of a law."""
+        dynamics = self._dynamics
+        rate = reward.by_state.max() + (reward.by_edge * dynamics.weight)[dynamics.by_rate].sum()
+        return np.asarray(rate * (times if reward.is_total else np.ones_like(times)))

@@ -76,13 +76,12 @@ class Meshes:
                 self._by_clock[clock] = fit_mesh(clock, law, self._horizon)
         return np.concatenate([self._by_clock[clock].breaks for clock in laws])
 
-    def widen(self, curve: Approximation, *, needs_tail: bool) -> Approximation:
-        """Add the laws' own errors to a curve's. With `needs_tail`, a tail may be all of it."""
+    def widen(self, curve: Approximation, tail_weight: float | np.ndarray) -> Approximation:
+        """Add the laws' own errors to a curve's, in which a law's far tail has `tail_weight`."""
         meshes = self._by_clock.values()
         size = np.clip(curve.value, NEGLIGIBLE, 1)
         error = sum(mesh.defect for mesh in meshes) * np.abs(curve.value) * (1 - np.log(size))
-        if needs_tail:
-            error += sum(mesh.tail_error for mesh in meshes)
+        error = error + tail_weight * sum(mesh.tail_error for mesh in meshes)
         return Approximation(curve.value, curve.error + _SENSITIVITY * error)
 
 

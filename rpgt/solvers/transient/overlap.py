@@ -8,7 +8,8 @@ little before and after each time.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import ClassVar
@@ -16,6 +17,7 @@ from typing import ClassVar
 import numpy as np
 
 from rpgt import limits
+from rpgt.kernel.overlap.expansion import NO_EDGE
 from rpgt.kernel.overlap.flow import transform
 from rpgt.kernel.overlap.network import Network
 from rpgt.kernel.overlap.resolution import Effort, Resolution, TooFine, orders_for
@@ -25,12 +27,13 @@ from rpgt.model.system import System
 from rpgt.notation.progress import progress
 from rpgt.numerics.floats import Doubles, precise
 from rpgt.numerics.panels import Horizon
-from rpgt.solvers.transient.curves import Approximation
+from rpgt.numerics.phase_type import PhaseType
+from rpgt.solvers.transient.curves import Approximation, Reward
 from rpgt.solvers.transient.filtered_series import FEWEST_TERMS, FilteredSeries, bandwidth
 
 TOLERANCE = 1e-4
 
-_SOLVER_TOLERANCE = 1e-12
+SOLVER_TOLERANCE = 1e-12
 _SMOOTH_TERMS = 72
 #: Past this much work in all, no window is refined further.
 _WORK = limits.OVERLAP_WORK // 3
@@ -62,19 +65,21 @@ class _Oscillation:
     amplitude: np.ndarray
 
 
-class PanelInversion:
-    """The expected rewards in time of a system with any laws in any overlap."""
+class PanelInversion(ABC):
+    """Some functions of time for a system with any laws in any overlap, from one initial state."""
 
     title: ClassVar[str] = "Laplace inversion"
 
-    def __init__(self, system: System, rewards: np.ndarray) -> None:
-        """Take a reward rate from 0 to 1 for each (state, function)."""
+    def __init__(self, system: System, start: int, is_probability: np.ndarray) -> None:
+        """Take, for each function, whether it lies from 0 to 1."""
         with precise():
             dynamics = Dynamics(system, Doubles(system.values), system.clocks, fast=True)
-            self._timers = Timers(dynamics, system.initial, dynamics.live)
+            self._timers = Timers(dynamics, start, dynamics.live)
         region = self._timers.region
         self._nodes = [node for node in range(len(region.nodes)) if not region.is_instant(node)]
-        self._rewards = rewards[[node.state for node in region.nodes]]
+        self._is_probability = is_probability
+        #: The relative error that is usual, and the one at which refinement stops.
+        self.tolerance = self._aim = TOLERANCE
         self._is_sharp = any(outline.is_sharp for outline in self._timers.outlines)
         at_once = max(len(node.timers) for node in region.nodes)
         self._orders = orders_for(at_once)
@@ -87,8 +92,8 @@ class PanelInversion:
 
     def solve(self, times: np.ndarray) -> list[Approximation]:
         """Find each function at increasing times."""
-        shape = len(times), self._rewards.shape[1]
-        found = Approximation(np.tile(self._rewards[0], (len(times), 1)), np.zeros(shape))
+        shape = len(times), len(self._is_probability)
+        found = Approximation(np.tile(self._at_start(), (len(times), 1)), np.zeros(shape))
         if self._timers.region.is_instant(0):
             shortest = min((each.median for each in self._timers.outlines), default=times[-1])
             times = np.maximum(times, _INSTANT * shortest)
@@ -105,21 +110,39 @@ class PanelInversion:
             for value, error in zip(found.value.T, found.error.T, strict=True)
         ]
 
+    @abstractmethod
+    def _at_start(self) -> np.ndarray:
+        """Give each function's value at time 0."""
+
+    @abstractmethod
     def _series(self, order: int, terms: int, end: float) -> FilteredSeries:
         """Set up the series of one window, at one order, for up to so many terms."""
-        timers = self._timers
+
+    def _size(self, values: np.ndarray) -> np.ndarray:
+        """Give what the error of each value is measured against."""
+        return np.asarray(np.abs(values))
+
+    def _swing(self, values: np.ndarray) -> np.ndarray:
+        """Give the greatest amplitude that an oscillation about each value can have."""
+        room_above = np.where(self._is_probability, np.abs(1 - values), np.inf)
+        return np.asarray(np.minimum(np.abs(values), room_above))
+
+    def _laws(self, order: int, terms: int, end: float) -> list[list[PhaseType]]:
+        """Give each node's timers as phases that serve up to the time `end`."""
         horizon = Horizon(end, bandwidth(terms, end) if self._follows_jumps else 0.0)
-        laws = timers.phases(Resolution(order, self._effort), horizon)
+        return self._timers.phases(Resolution(order, self._effort), horizon)
+
+    def _network(self, laws: list[list[PhaseType]]) -> Network:
+        """Make the network of the whole region."""
         members = range(len(laws))
-        network = Network(timers.region, laws, members, returns=False, spend=self._effort.spend)
+        return Network(self._timers.region, laws, members, returns=False, spend=self._effort.spend)
 
-        def of_rewards(s: complex) -> np.ndarray:
-            time, _ = network.totals(transform(network, s, _SOLVER_TOLERANCE))
-            shares = np.array([time[node] for node in self._nodes])
-            # The probabilities add up to 1. To enforce that removes the error that grows with t.
-            return np.asarray(shares @ self._rewards[self._nodes] / (s * shares.sum()))
+    def _rescaling(self, time: Mapping[int, complex], s: complex) -> complex:
+        """Give the factor that makes the probabilities add up to 1, from their transforms.
 
-        return FilteredSeries(of_rewards, end)
+        That removes the error that grows with t.
+        """
+        return 1 / (s * sum(time[node] for node in self._nodes))
 
     def _window(
         self, times: np.ndarray, oscillations: list[_Oscillation], allowance: float
@@ -127,14 +150,14 @@ class PanelInversion:
         """Refine the values of one window, within an allowance of work."""
         end = times[-1]
         terms = 2 * FEWEST_TERMS if self._is_sharp else _SMOOTH_TERMS
-        amplitude = np.zeros(self._rewards.shape[1])
+        amplitude = np.zeros(len(self._is_probability))
         for each in oscillations:
             if end <= each.followed_until:
                 terms = max(terms, math.ceil(_TERMS_PER_PERIOD * end / each.period))
             else:
                 amplitude += each.amplitude
         found = self._refined(times, terms, self._effort.work + allowance)
-        unresolved = amplitude * np.minimum(np.abs(found.value), np.abs(1 - found.value))
+        unresolved = amplitude * self._swing(found.value)
         return Approximation(found.value, found.error + unresolved)
 
     def _refined(self, times: np.ndarray, terms: int, last_work: float) -> Approximation:
@@ -154,7 +177,7 @@ class PanelInversion:
                     raise
                 return found
             found = Approximation(value, by_terms + by_order + least)
-            allowed = np.maximum(TOLERANCE * np.abs(value) / 2, _NOISE_FACTOR * least)
+            allowed = np.maximum(self._aim * self._size(value) / 2, _NOISE_FACTOR * least)
             needs_terms = (by_terms > allowed).any() and 2 * terms <= _MOST_TERMS
             needs_order = (by_order > allowed).any() and len(orders) > 2
             if effort.work + 2 * (effort.work - work_before) > last_work:
@@ -193,7 +216,7 @@ class PanelInversion:
     def _pilot(self, period: float, last_time: float) -> _Oscillation:
         """Double the time until an oscillation has died away, or has too many periods to follow."""
         end = _FIRST_PILOT_PERIODS * period
-        amplitude = np.zeros(self._rewards.shape[1])
+        amplitude = np.zeros(len(self._is_probability))
         quiet_windows = 0
         last_work = self._effort.work + _PILOT_WORK
         while 2 * end < last_time:
@@ -201,7 +224,7 @@ class PanelInversion:
             series = self._series(self._orders[0 if self._follows_jumps else 1], terms, end)
             times = end * _PILOT_TIMES
             values = series(times, terms)
-            size = np.minimum(np.abs(values), np.abs(1 - values)).max(axis=0)
+            size = self._swing(values).max(axis=0)
             change = np.abs(values - series(times, FEWEST_TERMS)).max(axis=0)
             # The fewest terms have an error of their own, which is no oscillation.
             change = np.maximum(change - _NOISE_FACTOR * series.least_error(times).max(axis=0), 0)
@@ -211,6 +234,35 @@ class PanelInversion:
                 return _Oscillation(period, end * (1 if quiet_windows else 2), amplitude)
             end *= 2
         return _Oscillation(period, last_time, amplitude)
+
+
+class PanelRewards(PanelInversion):
+    """The curves of some rewards."""
+
+    def __init__(self, system: System, start: int, rewards: Sequence[Reward]) -> None:
+        super().__init__(system, start, np.array([reward.is_probability for reward in rewards]))
+        region = self._timers.region
+        self._first_values = np.array([reward.at_start(system, start) for reward in rewards])
+        self._is_total = np.array([reward.is_total for reward in rewards])
+        states = [region.nodes[node].state for node in self._nodes]
+        self._by_node = np.column_stack([reward.by_state[states] for reward in rewards])
+        self._moves = [number for number, move in enumerate(region.moves) if move.edge != NO_EDGE]
+        edges = [region.moves[number].edge for number in self._moves]
+        self._by_move = np.column_stack([reward.by_edge[edges] for reward in rewards])
+
+    def _at_start(self) -> np.ndarray:
+        return self._first_values
+
+    def _series(self, order: int, terms: int, end: float) -> FilteredSeries:
+        network = self._network(self._laws(order, terms, end))
+
+        def of_rewards(s: complex) -> np.ndarray:
+            time, count = network.totals(transform(network, s, SOLVER_TOLERANCE))
+            rates = np.array([time[node] for node in self._nodes]) @ self._by_node
+            rates += np.array([count[move] for move in self._moves]) @ self._by_move
+            return np.asarray(rates * self._rescaling(time, s) / np.where(self._is_total, s, 1))
+
+        return FilteredSeries(of_rewards, end)
 
 
 def _fewer(terms: int) -> int:

@@ -9,8 +9,11 @@ from scipy import sparse
 
 from rpgt import limits
 from rpgt.kernel.integrals.stages import ErlangPart
+from rpgt.kernel.overlap.expansion import NO_EDGE, Moves
 from rpgt.kernel.overlap.phases import PhaseRules
 from rpgt.model.system import System
+from rpgt.numerics.graphs import reachable
+from rpgt.solvers.transient.curves import Reward
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,12 @@ class PhaseChain:
     initial: np.ndarray
     #: By phase: its state in the system.
     state: np.ndarray
+    #: (phase, edge): the rate at which each edge of the system is taken.
+    edge_rates: sparse.csr_matrix
+
+    def reward_rates(self, reward: Reward) -> np.ndarray:
+        """Give the mean reward per unit of time in each phase."""
+        return np.asarray(reward.by_state[self.state] + self.edge_rates @ reward.by_edge)
 
 
 def stages_of(system: System, clock: str) -> list[ErlangPart] | None:
@@ -44,27 +53,47 @@ def stages_of(system: System, clock: str) -> list[ErlangPart] | None:
 
 def phase_chain(system: System) -> PhaseChain | None:
     """Find the phases; None if a law has no stages or the phases are too many."""
+    rates = system.exponential_rates
+    by_kind = [float(system.values(kind.weight(rates))) for kind in system.transition_kinds]
+    weights = np.array(by_kind)[system.kind_of_edge]
     mixtures = {}
-    for clock in system.clocks:
+    for clock in system.clocks.keys() - rates.keys():
         stages = stages_of(system, clock)
         if stages is None:
             return None
         mixtures[clock] = stages
-    # An exponential clock is a clock with one stage here, so no clock is given a rate.
-    by_kind = [float(system.values(kind.weight({}))) for kind in system.transition_kinds]
-    weights = np.array(by_kind)[system.kind_of_edge]
+    if not mixtures:
+        return _chain_of_states(system, weights)
     rules = PhaseRules(system, mixtures, weights.tolist(), live=weights > 0, goes_on=weights > 0)
-    graph = rules.graph(system.initial, max(len(system), limits.TRANSIENT_PHASES))
+    graph = rules.graph(system.initial_weights(), max(len(system), limits.TRANSIENT_PHASES))
     if graph is None:
         return None
-
-    moves = graph.moves
-    size = len(moves.state)
-    changes = moves.source != moves.target
-    entries = np.array(graph.rates, dtype=float)[changes]
-    rates = sparse.csr_matrix(
-        (entries, (moves.source[changes], moves.target[changes])), (size, size)
-    )
-    initial = np.zeros(size)
+    initial = np.zeros(len(graph.moves.state))
     initial[list(graph.initial)] = np.array(list(graph.initial.values()), dtype=float)
-    return PhaseChain(rates, initial, moves.state)
+    return _chain(system, graph.moves, np.array(graph.rates, dtype=float), initial)
+
+
+def _chain_of_states(system: System, rates: np.ndarray) -> PhaseChain:
+    """Make the chain of a system that has only rates. Each state that it reaches is one phase."""
+    starts = system.initial_weights()
+    live = rates > 0
+    reached = reachable(len(system), system.source[live], system.target[live], list(starts))
+    edges = np.flatnonzero(live & reached[system.source])
+    phase_of = np.cumsum(reached) - 1
+    ends = phase_of[system.source[edges]], phase_of[system.target[edges]]
+    initial = np.zeros(len(system))
+    initial[list(starts)] = list(starts.values())
+    moves = Moves(np.flatnonzero(reached), *ends, edges)
+    return _chain(system, moves, rates[edges], initial[reached])
+
+
+def _chain(system: System, moves: Moves, rates: np.ndarray, initial: np.ndarray) -> PhaseChain:
+    """Put the rates of the moves into matrices."""
+    size = len(initial)
+
+    def matrix(kept: np.ndarray, columns: np.ndarray, width: int) -> sparse.csr_matrix:
+        return sparse.csr_matrix((rates[kept], (moves.source[kept], columns[kept])), (size, width))
+
+    between = matrix(moves.source != moves.target, moves.target, size)
+    edge_rates = matrix(moves.edge != NO_EDGE, moves.edge, len(system.source))
+    return PhaseChain(between, initial / initial.sum(), moves.state, edge_rates)

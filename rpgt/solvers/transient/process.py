@@ -16,60 +16,51 @@ from rpgt.numerics.distributions import Distribution
 from rpgt.numerics.graphs import reachable
 from rpgt.numerics.propagator import Propagator
 from rpgt.numerics.quadrature import Race
+from rpgt.solvers.transient.curves import Reward
 from rpgt.solvers.transient.meshes import Meshes
 from rpgt.solvers.transient.sojourns import ClockedSojourn, ExponentialSojourn, Sojourn
 
 
 class RegenerativeProcess:
-    """The process of a system, whose `dynamics` are in doubles.
+    """The process of a system, whose `dynamics` are in doubles."""
 
-    With `until_failure`, every failure leads to one more state, `failure`, which is absorbing.
-    """
-
-    def __init__(self, dynamics: Dynamics, meshes: Meshes, *, until_failure: bool) -> None:
-        system = dynamics.system
+    def __init__(self, dynamics: Dynamics, meshes: Meshes) -> None:
         self._dynamics = dynamics
         self._meshes = meshes
-        self._until_failure = until_failure
-        #: The number of the added state, which follows those of the system.
-        self.failure = len(system)
-        # By edge: whether it ends the process, what it enters, and whether the sojourn goes on.
-        self._fails = system.failed[system.target] & until_failure
-        self._target = np.where(self._fails, self.failure, system.target)
-        self._continues = dynamics.regeneration.carries & ~self._fails
+        self._target = dynamics.system.target
+        #: By edge: whether the sojourn goes on.
+        self._continues = dynamics.regeneration.carries
 
-    def sojourns(self, rewards: np.ndarray) -> dict[int, Sojourn]:
-        """Find the sojourn from each regenerative state, with a reward rate for each state."""
+    def sojourns(self, reward: Reward) -> dict[int, Sojourn]:
+        """Find the sojourn from each regenerative state, with the reward that it earns."""
         dynamics = self._dynamics
         sojourns: dict[int, Sojourn] = {}
-        if self._until_failure:
-            sojourns[self.failure] = ExponentialSojourn.absorbing(rewards[self.failure])
-        starts = dynamics.starts(~self._fails)
+        starts = dynamics.starts(dynamics.live)
         for states, subchain in dynamics.subchains(starts, self._continues):
             laws = {name: dynamics.system.distribution(name) for name in subchain.clocks}
             if laws:
-                sojourns.update(self._clocked(states, subchain, laws, rewards))
+                sojourns.update(self._clocked(states, subchain, laws, reward))
             else:
-                sojourns.update(self._exponential(states[subchain.starts], rewards))
+                sojourns.update(self._exponential(states[subchain.starts], reward))
         return sojourns
 
-    def _exponential(
-        self, starts: np.ndarray, rewards: np.ndarray
-    ) -> Iterator[tuple[int, Sojourn]]:
+    def _exponential(self, starts: np.ndarray, reward: Reward) -> Iterator[tuple[int, Sojourn]]:
         """Give the sojourns from states in which no general clock runs."""
+        rewards = self._by_cause(reward, [self._dynamics.by_rate])
         for state in starts.tolist():
             targets, exits = self._exits([state], [self._dynamics.by_rate])
-            yield state, ExponentialSojourn(targets, exits[0, 0], rewards[state])
+            yield state, ExponentialSojourn(targets, exits[0, 0], rewards[0, state])
 
     def _clocked(
         self,
         states: np.ndarray,
         subchain: Subchain,
         laws: Mapping[str, Distribution],
-        rewards: np.ndarray,
+        reward: Reward,
     ) -> Iterator[tuple[int, Sojourn]]:
         """Give the sojourns that start in a subchain, whose states in the system are `states`."""
         causes = [self._dynamics.by_rate, *map(self._dynamics.on_expiry_of, laws)]
+        rewards = self._by_cause(reward, causes)
         size = len(subchain)
         inner = subchain.inner
         breaks = self._meshes.breaks(laws)
@@ -81,9 +72,19 @@ class RegenerativeProcess:
             chain = Propagator(rates[reached][:, reached], subchain.exit_rate[reached], initial)
             targets, exits = self._exits(states[reached].tolist(), causes)
             sojourn = ClockedSojourn(
-                Race(laws), chain, targets, exits, rewards[states[reached]], breaks
+                Race(laws), chain, targets, exits, rewards[:, states[reached]], breaks
             )
             yield int(states[start]), sojourn
+
+    def _by_cause(self, reward: Reward, causes: list[np.ndarray]) -> np.ndarray:
+        """Find the reward (cause, state): per unit of time, and then for each clock's expiry."""
+        system = self._dynamics.system
+        earned = reward.by_edge * self._dynamics.weight
+        rewards = np.array(
+            [np.bincount(system.source, earned * mask, len(system)) for mask in causes], dtype=float
+        )
+        rewards[0] += reward.by_state
+        return rewards
 
     def _exits(self, states: list[int], causes: list[np.ndarray]) -> tuple[list[int], np.ndarray]:
         """Find the targets of a sojourn in `states`, and the weights (cause, state, target).

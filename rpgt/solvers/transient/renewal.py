@@ -7,12 +7,16 @@ the renewal measure of Qa alone,
 
 The first term, the *direct term*, holds every jump of f and is summed in the time domain. The
 second term is continuous, so its Laplace transform can be inverted accurately.
+
+A count of transitions on a fixed clock gives M itself atoms, Ma. Then Ua∗Ma is a train of impulses,
+which only the total has, and the rate has further jumps in Ua∗Qc∗Ua∗Ma. For a total, the direct
+term is the sum of those impulses alone.
 """
 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import networkx as nx
@@ -32,11 +36,13 @@ from rpgt.solvers.transient.sojourns import (
 
 # With more atoms than this in Ua, the direct term is not separated and the whole of f is inverted.
 _MOST_ATOMS = 100_000
+_MOST_PAIRS = 4_000_000
 _LEAST_PROBABILITY = 1e-200
 # Times are stretched by this factor, so that one within rounding of a jump is after the jump.
 _RIGHT_CONTINUOUS = 1 + 1e-12
 # An age below this share of the time is the rounding error of an age of 0.
 _ROUNDING = 1e-15
+_SAME_TIME = 1e-14
 # The direct term is summed over about this many pairs of a time and an atom at once.
 _PAIRS_AT_ONCE = 200_000
 
@@ -53,15 +59,25 @@ class Transform(NamedTuple):
 
 
 class RenewalEquations:
-    """The equations for f(t) from the state `initial`, for times up to `latest`."""
+    """The equations for f(t), or for its integral, for times up to `latest`."""
 
-    def __init__(self, sojourns: Mapping[int, Sojourn], initial: int, latest: float) -> None:
+    def __init__(
+        self,
+        sojourns: Mapping[int, Sojourn],
+        initial: Mapping[int, float],
+        latest: float,
+        is_total: bool,
+    ) -> None:
         graph = _least_times(sojourns, initial)
-        self.initial = initial
-        #: By state that can be reached: the least time at which it can be entered.
-        self.earliest: dict[int, float] = nx.single_source_dijkstra_path_length(graph, initial)
+        self._initial = initial
+        self._is_total = is_total
+        earliest = nx.multi_source_dijkstra_path_length(graph, set(initial))
+        #: Before this time, f is 0.
+        self.earliest_reward: float = min(
+            time + sojourns[state].earliest_reward for state, time in earliest.items()
+        )
         #: The sojourns in the order of state elimination, which is the farthest first.
-        self.sojourns = {state: sojourns[state] for state in reversed(self.earliest)}
+        self.sojourns = {state: sojourns[state] for state in reversed(earliest)}
 
         # Where no more reward is possible, the rest of the process does not matter. It is removed,
         # because its poles would keep the line of inversion away from the saddle point.
@@ -72,6 +88,7 @@ class RenewalEquations:
             self.sojourns[state] = ExponentialSojourn.absorbing(reward=0.0)
 
         self._fixed_entries = _fixed_entries(self.sojourns, initial, latest)
+        self._delayed_impulses = None if is_total else self._find_delayed_impulses(latest)
 
     @property
     def has_atoms(self) -> bool:
@@ -80,39 +97,80 @@ class RenewalEquations:
 
     def until(self, latest: float) -> RenewalEquations:
         """Give the same equations for times up to `latest`."""
-        return RenewalEquations(self.sojourns, self.initial, latest)
+        return RenewalEquations(self.sojourns, self._initial, latest, self._is_total)
 
     def direct_term(self, times: np.ndarray) -> np.ndarray:
-        """Find Ua∗M, or zeros if it is not separated."""
+        """Find the part of the curve that has its jumps, or zeros if that is not separated."""
+        if self._fixed_entries is None:
+            return np.zeros(len(times))
+        if self._is_total:
+            impulses = _impulses(self.sojourns, self._fixed_entries)
+            passed = np.searchsorted(impulses.times, times * _RIGHT_CONTINUOUS, side="right")
+            return np.asarray(np.append(0.0, np.cumsum(impulses.weights))[passed])
+        shifts = {(state, REWARD): entries for state, entries in self._fixed_entries.items()}
         total = np.zeros(len(times))
-        for state, entries in (self._fixed_entries or {}).items():
-            chunks = 1 + len(times) * len(entries.times) // _PAIRS_AT_ONCE
-            for chunk in np.array_split(np.arange(len(times)), chunks):
-                row, entry = np.nonzero(times[chunk, None] * _RIGHT_CONTINUOUS >= entries.times)
-                sojourn = self.sojourns[state]
-                ages = _ages(times[chunk][row], entries.times[entry], sojourn.atoms.times)
-                rewards = sojourn.reward_at(ages) * entries.weights[entry]
-                total[chunk] += np.bincount(row, rewards, minlength=len(chunk))
+        for (state, column), masses in (shifts | (self._delayed_impulses or {})).items():
+            total += _shifted_density(self.sojourns[state], column, masses, times)
         return total
 
     def transform(self, points: Points, horizon: float) -> Transform:
-        """Find the continuous term's transform, (I - qa)⁻¹·qc·(I - q)⁻¹·M*, in the initial row."""
+        """Find the transform of the curve less its direct term, in the initial row."""
         parts = {state: each.transforms(points, horizon) for state, each in self.sojourns.items()}
         deficits = {state: self._deficit(state, part, points) for state, part in parts.items()}
 
-        entering: Vector = {self.initial: np.ones_like(points.s)}
-        if self._fixed_entries is not None:
-            entering = self._after_first_continuous(entering, parts, deficits)
+        # Each of these is the start, and then the process after one more continuous time.
+        entering: list[Vector] = [
+            {state: np.full_like(points.s, p) for state, p in self._initial.items()}
+        ]
+        for_density, for_impulses = self._separated_steps()
+        for _ in range(max(for_density, for_impulses)):
+            entering.append(self._after_first_continuous(entering[-1], parts, deficits))
 
         kernel = {state: self._kernel_row(state, parts[state]) for state in parts}
         resolvent = Resolvent(kernel, deficits)
         value = np.zeros_like(points.s)
-        for state, entries in resolvent.apply(entering).items():
+        for state, entries in resolvent.apply(entering[for_density]).items():
             if self.sojourns[state].has_reward:
                 value = value + entries * parts[state].continuous[REWARD]
+        if self._has_impulses:
+            for state, entries in resolvent.apply(entering[for_impulses]).items():
+                value = value + entries * parts[state].atoms[REWARD]
         # Σ qⁿ converges exactly when all the pivots of I - q are positive.
         converges = np.all([np.asarray(step.pivot).real > 0 for step in resolvent.steps], axis=0)
+        if self._is_total:
+            return Transform(value / points.s, converges & (points.s.real > 0))
         return Transform(value, converges)
+
+    @property
+    def _has_impulses(self) -> bool:
+        """Whether some reward is earned at a fixed time after a regeneration."""
+        return any(each.atoms.weights[:, REWARD].any() for each in self.sojourns.values())
+
+    def _separated_steps(self) -> tuple[int, int]:
+        """Count the factors Ua∗Qc before the term that is inverted: of M's density, and of Ma."""
+        if self._fixed_entries is None:
+            return 0, 0
+        if self._is_total:
+            return 0, int(self._has_impulses)
+        return 1, 2 if self._delayed_impulses else 1
+
+    def _find_delayed_impulses(self, latest: float) -> dict[tuple[int, int], Masses] | None:
+        """Find Ua∗Ua∗Ma around each column of Qc, by state and column; None if that is too long."""
+        if self._fixed_entries is None or not self._has_impulses:
+            return None
+        delayed = {}
+        for state, entries in self._fixed_entries.items():
+            for column, target in enumerate(self.sojourns[state].targets):
+                later = _fixed_entries(self.sojourns, {target: 1.0}, latest)
+                if later is None:
+                    return None
+                impulses = _impulses(self.sojourns, later)
+                if len(entries.times) * len(impulses.times) > _MOST_PAIRS:
+                    return None
+                delayed[state, column] = _merged([_convolved(entries, impulses)]).until(
+                    latest * _RIGHT_CONTINUOUS
+                )
+        return delayed
 
     def _deficit(self, state: int, part: Transforms, points: Points) -> Number:
         """Find 1 - Σ_j q_ij(s) with no subtraction, as s times the survival's transform."""
@@ -155,6 +213,46 @@ class RenewalEquations:
         return entering
 
 
+def _impulses(sojourns: Mapping[int, Sojourn], entries: Mapping[int, Masses]) -> Masses:
+    """Find the rewards that are earned a fixed time after some entries, in the order of time."""
+    parts = []
+    for state, masses in entries.items():
+        delays, weights = sojourns[state].atoms
+        earns = weights[:, REWARD] > 0
+        parts.append(_convolved(masses, Masses(delays[earns], weights[earns, REWARD])))
+    return _merged(parts)
+
+
+def _convolved(first: Masses, second: Masses) -> Masses:
+    """Add each time of one measure to each time of another."""
+    times = np.add.outer(first.times, second.times)
+    return Masses(times.ravel(), np.outer(first.weights, second.weights).ravel())
+
+
+def _merged(parts: list[Masses]) -> Masses:
+    """Add up some measures, in the order of time. Times within rounding of each other are one."""
+    times = np.concatenate([part.times for part in parts])
+    order = np.argsort(times)
+    times, weights = times[order], np.concatenate([part.weights for part in parts])[order]
+    is_new = np.diff(times, prepend=-1.0) > _SAME_TIME * times
+    return Masses(times[is_new], np.bincount(np.cumsum(is_new) - 1, weights))
+
+
+def _shifted_density(
+    sojourn: Sojourn, column: int, shifts: Masses, times: np.ndarray
+) -> np.ndarray:
+    """Convolve the density of one of a sojourn's measures with some atoms."""
+    total = np.zeros(len(times))
+    chunks = 1 + len(times) * len(shifts.times) // _PAIRS_AT_ONCE
+    for chunk in np.array_split(np.arange(len(times)), chunks):
+        row, shift = np.nonzero(times[chunk, None] * _RIGHT_CONTINUOUS >= shifts.times)
+        if len(row):
+            ages = _ages(times[chunk][row], shifts.times[shift], sojourn.atoms.times)
+            values = sojourn.density(column, ages) * shifts.weights[shift]
+            total[chunk] += np.bincount(row, values, minlength=len(chunk))
+    return total
+
+
 def _ages(times: np.ndarray, entries: np.ndarray, jumps: np.ndarray) -> np.ndarray:
     """Find the time since each entry. One within rounding of a jump is moved onto the jump.
 
@@ -168,10 +266,10 @@ def _ages(times: np.ndarray, entries: np.ndarray, jumps: np.ndarray) -> np.ndarr
     return moved
 
 
-def _least_times(sojourns: Mapping[int, Sojourn], initial: int) -> nx.DiGraph[int]:
+def _least_times(sojourns: Mapping[int, Sojourn], initial: Iterable[int]) -> nx.DiGraph[int]:
     """Make the graph of the regenerative states, weighted by the least time of each transition."""
     graph: nx.DiGraph[int] = nx.DiGraph()
-    graph.add_node(initial)
+    graph.add_nodes_from(initial)
     for state, sojourn in sojourns.items():
         for target, time in zip(sojourn.targets, sojourn.earliest.tolist(), strict=True):
             graph.add_edge(state, target, weight=time)
@@ -179,14 +277,14 @@ def _least_times(sojourns: Mapping[int, Sojourn], initial: int) -> nx.DiGraph[in
 
 
 def _fixed_entries(
-    sojourns: Mapping[int, Sojourn], initial: int, latest: float
+    sojourns: Mapping[int, Sojourn], initial: Mapping[int, float], latest: float
 ) -> dict[int, Masses] | None:
     """Find Ua: the entries into each state after fixed times alone; None if they are too many.
 
     The entries are taken in the order of time, so all paths to one are merged before it is used.
     """
-    queue = [(0.0, initial)]
-    pending = {(0.0, initial): 1.0}
+    pending = {(0.0, state): probability for state, probability in initial.items()}
+    queue = sorted(pending)
     found: dict[int, list[tuple[float, float]]] = {}
     atoms_seen = 0
     while queue:

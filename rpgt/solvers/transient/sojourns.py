@@ -50,6 +50,8 @@ class ExponentialSojourn:
     def __init__(self, targets: list[int], rates: np.ndarray, reward: float) -> None:
         self.targets = targets
         self.has_reward = reward > 0
+        #: The least time in which it earns anything.
+        self.earliest_reward = 0.0 if reward else math.inf
         #: By target: the least time in which it can be entered.
         self.earliest = np.zeros(len(targets))
         self._exit_rate = float(rates.sum())
@@ -62,10 +64,9 @@ class ExponentialSojourn:
         """Make a sojourn that never ends."""
         return cls([], np.empty(0), reward)
 
-    def reward_at(self, times: np.ndarray) -> np.ndarray:
-        """Find M(t)."""
-        reward: np.ndarray = self._coefficients[REWARD] * np.exp(-self._exit_rate * times)
-        return reward
+    def density(self, column: int, times: np.ndarray) -> np.ndarray:
+        """Find the density of one measure."""
+        return np.asarray(self._coefficients[column] * np.exp(-self._exit_rate * times))
 
     def transforms(self, points: Points, horizon: float) -> Transforms:
         """Find the transforms. They have a closed form, so nothing is cut off."""
@@ -93,7 +94,7 @@ class ClockedSojourn:
         (cause, state, target). Cause 0 holds the rates that end the sojourn, and cause c + 1 the
         branch probabilities of clock c.
     rewards
-        The reward rate in each state of the subordinated chain.
+        (cause, state): the reward per unit of time, and then that for each clock's expiry.
     breaks
         The ends of the panels that the clocks' laws need, near their poles and kinks.
     """
@@ -111,26 +112,32 @@ class ClockedSojourn:
         self.has_reward = bool(rewards.any())
         self._race = race
         self._propagator = propagator
-        self._rewards = rewards
         self._breaks = breaks
         self._quadratures: dict[tuple[float, int], Masses] = {}
 
-        # Survival and reward accrue while no clock has expired, so they go with cause 0.
+        # Survival accrues while no clock has expired, so it goes with cause 0.
         causes, states, _ = exits.shape
         self._coefficients = np.concatenate([exits, np.zeros((causes, states, 2))], axis=2)
         self._coefficients[0, :, SURVIVAL] = 1.0
-        self._coefficients[0, :, REWARD] = rewards
+        self._coefficients[:, :, REWARD] = rewards
         self.atoms = self._masses(*race.atoms())
 
         least_time = np.array([0.0, *(law.low for law in race.laws)])
         by_cause = np.where(exits.any(axis=1), least_time[:, None], np.inf)
         #: By target: the least time in which it can be entered.
         self.earliest = by_cause.min(axis=0, initial=np.inf)
+        #: The least time in which it earns anything.
+        self.earliest_reward = float(least_time[rewards.any(axis=1)].min(initial=np.inf))
 
-    def reward_at(self, times: np.ndarray) -> np.ndarray:
-        """Find M(t)."""
-        reward: np.ndarray = self._race.survival(times) * (self._occupancy(times) @ self._rewards)
-        return reward
+    def density(self, column: int, times: np.ndarray) -> np.ndarray:
+        """Find the density of one measure, without its atoms, and from the right at a jump."""
+        occupancy = self._occupancy(times)
+        density = np.zeros(len(times))
+        for cause, coefficients in enumerate(self._coefficients[:, :, column]):
+            weight = occupancy @ coefficients
+            earns = weight > 0  # a law's density may be infinite elsewhere
+            density[earns] += weight[earns] * self._race.density(cause, times[earns])
+        return density
 
     def transforms(self, points: Points, horizon: float) -> Transforms:
         """Find the transforms of the sojourn, cut off at `horizon`."""

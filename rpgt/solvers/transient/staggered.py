@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from rpgt.kernel.overlap.staggered import Staggered
-from rpgt.kernel.overlap.staggered_numbers import StaggeredNumbers
+from rpgt.kernel.overlap.staggered_numbers import CourseInTime, StaggeredNumbers
 from rpgt.kernel.stays import Dynamics
 from rpgt.model.system import System
 from rpgt.numerics.floats import Doubles, precise
-from rpgt.solvers.transient.curves import Approximation
+from rpgt.solvers.transient.curves import Approximation, FoundCurve, Reward
 
-TITLE = "integration in time"
-TOLERANCE = 1e-6
+_TITLE = "integration in time"
+_TOLERANCE = 1e-6
 
 _ORDERS = (6, 10)
 _CHANGE_FACTOR = 10
@@ -20,18 +22,30 @@ _ROUNDING = 1e-10
 
 
 def expected_rewards(
-    system: System, rewards: np.ndarray, times: np.ndarray
-) -> list[Approximation] | None:
-    """Find the mean of each (state, reward) in time. Give None if a clock starts later."""
+    system: System, start: int, rewards: Sequence[Reward], times: np.ndarray
+) -> list[FoundCurve] | None:
+    """Find the curve of each reward from one state. Give None if a clock starts later."""
     with precise():
         dynamics = Dynamics(system, Doubles(system.values), system.clocks, fast=True)
-    stay = Staggered.find(dynamics, system.initial, dynamics.live)
+    stay = Staggered.find(dynamics, start, dynamics.live)
     if stay is None or not times[-1]:
         return None
     numbers = StaggeredNumbers(stay)
-    coarse, fine = (numbers.probabilities(times, order) for order in _ORDERS)
+    coarse, fine = (numbers.in_time(times, order) for order in _ORDERS)
     if coarse is None or fine is None:
         return None
-    values = fine @ rewards
-    errors = _CHANGE_FACTOR * np.abs(fine - coarse) @ rewards + _ROUNDING * np.abs(values)
-    return [Approximation(value, error) for value, error in zip(values.T, errors.T, strict=True)]
+    change = CourseInTime(*(np.abs(one - other) for one, other in zip(fine, coarse, strict=True)))
+    curves = []
+    for reward in rewards:
+        value = _earned(fine, reward)
+        error = _CHANGE_FACTOR * _earned(change, reward) + _ROUNDING * np.abs(value)
+        curves.append(FoundCurve(Approximation(value, error), _TITLE, _TOLERANCE))
+    return curves
+
+
+def _earned(course: CourseInTime, reward: Reward) -> np.ndarray:
+    """Weigh a course by a reward. An edge that earns nothing may have an infinite rate."""
+    in_states = course.time if reward.is_total else course.probability
+    on_edges = course.taken if reward.is_total else course.rate
+    earns = reward.by_edge > 0
+    return np.asarray(in_states @ reward.by_state + on_edges[:, earns] @ reward.by_edge[earns])

@@ -1,0 +1,101 @@
+"""The solution of the renewal equations in transforms, as N(s)/D(s)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import sympy
+
+from rpgt import limits
+from rpgt.analysis.formulas import symbolic_kernel
+from rpgt.analysis.transforms import KernelTransforms
+from rpgt.errors import ModelError
+from rpgt.kernel.probabilities import ProbabilityKernel
+from rpgt.model.measures import LongRunReward, TransitionCount
+from rpgt.model.time_measures import PointValue
+from rpgt.notation.document import Block, Equation
+from rpgt.notation.table import Symbol, indexed
+from rpgt.numerics.rational import Ratio
+from rpgt.numerics.to_sympy import to_sympy
+from rpgt.reporting.derivation.sources import Sources
+
+#: With more terms than this, N(s) or D(s) would fill a page.
+_MOST_TERMS = 120
+_TOO_LONG = "The solution of these equations in transforms is too long to print."
+
+
+class TransformSteps:
+    """Writes the transform of each measure. The long-run measures share one D(s)."""
+
+    def __init__(self, sources: Sources) -> None:
+        self._sources = sources
+        # It has a kernel of its own, so that its symbols do not slow down the other formulas.
+        kernel, _ = symbolic_kernel(sources.system, "probabilities", limits.QUICK_FORMULA_WORK)
+        assert isinstance(kernel, ProbabilityKernel)
+        self._transforms = KernelTransforms(kernel)
+        self._shared: sympy.Expr | None = None
+
+    def of_failure(self, number: int) -> Iterator[Block]:
+        """Write the transforms of the time to failure, and of the reliability."""
+        transforms = self._transforms
+        try:
+            denominator = transforms.failure_equations.determinant
+            numerator = transforms.failure_transform() * denominator
+        except ModelError:
+            yield _TOO_LONG
+            return
+        if _is_too_long(numerator, denominator):
+            yield _TOO_LONG
+            return
+        phi = self._function(self._from_start("phi"), "**")
+        above, below = (self._function(indexed(letter, number, "")) for letter in "ND")
+        yield "Solving these in Laplace-Stieltjes transforms gives, from the start,"
+        yield Equation(phi, [above / below])
+        yield Equation(self._function(Symbol("R", (), ""), "*"), [(1 - phi) / transforms.s])
+        yield "where"
+        yield from self._definition(above, numerator)
+        yield from self._definition(below, denominator)
+
+    def of_reward(self, measure: LongRunReward, number: int) -> Iterator[Block]:
+        """Write the transform of a measure whose renewal equations have been given."""
+        if measure.renewal is None:
+            return
+        try:
+            denominator = self._transforms.equations.determinant
+            numerator = self._transforms.transform(PointValue(measure)) * denominator
+        except ModelError:
+            yield _TOO_LONG
+            return
+        if _is_too_long(numerator, denominator):
+            yield _TOO_LONG
+            return
+        stars = "**" if isinstance(measure, TransitionCount) else "*"
+        unknown = self._function(self._from_start(measure.renewal.unknown), stars)
+        above = self._function(indexed("N", number, ""))
+        below = self._shared or self._function(indexed("D", number, ""))
+        yield "Solving these in transforms gives, from the start,"
+        yield Equation(unknown, [above / below])
+        yield "where"
+        yield from self._definition(above, numerator)
+        if self._shared is None:
+            yield from self._definition(below, denominator)
+        self._shared = below
+
+    def _from_start(self, letter: str) -> Symbol:
+        """Give the unknown of the initial state. That of a distribution has no subscript."""
+        first, *others = self._sources.system.initial
+        return Symbol(letter, (), "") if others else indexed(letter, self._sources.name(first), "")
+
+    def _function(self, symbol: Symbol, stars: str = "") -> sympy.Expr:
+        """Make a function of s."""
+        name = self._sources.lettering.ours(symbol).name
+        return sympy.Function(name + stars)(self._transforms.s)
+
+    def _definition(self, name: sympy.Expr, value: Ratio) -> list[Block]:
+        """Define N(s) or D(s)."""
+        return self._sources.typesetter.equation(name, to_sympy(value))
+
+
+def _is_too_long(*polynomials: Ratio) -> bool:
+    """Tell whether one of some formulas is too long to be of use on a page."""
+    return any(each.term_count() > _MOST_TERMS for each in polynomials)
