@@ -6,6 +6,7 @@ python benchmarks/run.py solve sweep  only these
 
 import sys
 
+import curves
 import formulas
 import numerics
 import overlap
@@ -17,6 +18,7 @@ BENCHMARKS = (
     formulas.large_formula,
     numerics.solve,
     numerics.sweep,
+    curves.curves,
     overlap.overlap,
     running.simulate,
     running.start,

@@ -23,7 +23,6 @@ from rpgt.model.time_measures import (
 )
 from rpgt.model.up_time import with_up_time
 from rpgt.numerics.floats import precise, to_float
-from rpgt.solvers.transient.choice import find_curves
 from rpgt.solvers.transient.curves import NEGLIGIBLE, Approximation, FoundCurve
 
 _ROUNDING = 4.5e-16
@@ -63,6 +62,8 @@ def curves_at(
     system: System, curves: Sequence[Curve], times: np.ndarray
 ) -> dict[Curve, CurveValues]:
     """Find some curves at times in any order."""
+    from rpgt.solvers.transient.choice import find_curves  # SciPy is slow to import
+
     _require_laws(system)
     increasing, position = np.unique(times, return_inverse=True)
     terms = [term for each in curves if isinstance(each, ProfitCurve) for term in each.terms]

@@ -28,7 +28,6 @@ from rpgt.notation.progress import progress
 from rpgt.numerics.arithmetic import Number
 from rpgt.numerics.arrays import Arrays, Uneven
 from rpgt.numerics.floats import in_range, precise, to_float
-from rpgt.solvers.transient.choice import has_erlang_laws
 
 #: Below this many points, one at a time is as quick, and it works in full precision.
 FEWEST_TOGETHER = 4
@@ -63,6 +62,8 @@ class Evaluator:
     def is_costly(self) -> bool:
         """Tell whether inversion, or overlapping clocks, make each point slow to solve."""
         if self.timed is not None:
+            from rpgt.solvers.transient.choice import has_erlang_laws  # SciPy is slow to import
+
             return not has_erlang_laws(self.system) or len(self.system) > limits.SMALL_STATES
         if not has_overlap(self.system):
             return False
