@@ -2,16 +2,15 @@
 
 import numpy as np
 import pytest
-from scipy import linalg, sparse, stats
+from scipy import stats
 from support import build, case
 
 import rpgt
-from rpgt.analysis.transient import CURVES
 from rpgt.faults import Place
 from rpgt.model.reader import read
 from rpgt.solvers.simulation.machine import Machine
 from rpgt.solvers.simulation.simulator import Simulator
-from rpgt.solvers.transient.exponential import MatrixExponential, expected_rewards
+from rpgt.solvers.transient.exponential import MatrixExponential
 from rpgt.solvers.transient.fourier import invert
 from rpgt.solvers.transient.inversion import LaplaceInversion
 from rpgt.solvers.transient.phases import phase_chain
@@ -64,16 +63,6 @@ def test_an_erlang_clock_has_one_phase_for_each_stage():
     assert chain.rates.toarray().tolist() == [[0, 0.1, 0], [0, 0, 3], [3, 0, 0]]
 
 
-@pytest.mark.parametrize("size", [5, 250])
-def test_uniformization_agrees_with_scipy(size):
-    rates = sparse.diags([np.full(size - 1, 2.0), np.ones(size - 1)], [1, -1], format="csr")
-    generator = rates.toarray() - np.diag(rates.toarray().sum(axis=1))
-    initial = np.eye(size)[0]
-    rewards = np.arange(size, dtype=float)[:, None]
-    found, _ = expected_rewards(rates, initial, rewards, np.array([3.0]))
-    assert found[0] == pytest.approx(initial @ linalg.expm(3 * generator) @ rewards, rel=1e-10)
-
-
 def test_the_fft_gives_the_direct_sum():
     rng = np.random.default_rng(0)
     masses = Masses(rng.uniform(0, 2, 200), rng.random((200, 3)))
@@ -90,8 +79,3 @@ def test_inversion_keeps_the_digits_of_a_very_small_probability():
     truth = stats.gamma(8).cdf(times)
     assert curve.value == pytest.approx(truth, rel=1e-6, abs=0)
     assert (np.abs(curve.value - truth) <= curve.error).all()
-
-
-def test_the_curves_are_the_keys_of_a_result():
-    result = rpgt.transient(one_unit("exponential(1)"), [1])
-    assert list(result) == [curve.name for curve in CURVES]

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
+from rpgt.analysis.points import Evaluator
 from rpgt.analysis.settings import at_point
 from rpgt.errors import ModelError, located, refusal
 from rpgt.expressions.doubles import number_list
 from rpgt.faults import Place
+from rpgt.model.measures import MTSF
 from rpgt.model.reader import reassigned
 from rpgt.model.system import System
+from rpgt.numerics.floats import precise, to_float
 from rpgt.numerics.roots import Interval
 
 #: The two ends of a range, as a user gives them.
@@ -78,16 +83,35 @@ def costly_grid(
 ) -> np.ndarray | None:
     """List fewer valid values, for systems that are slow to solve. Give None if that will not do.
 
-    With no interval, they run from 1/1000 to 1000 times the present value.
+    With no interval, they run from 1/1000 to 1000 times the present value. If the parameter is
+    only the time of a measure, they cover the time scales of the systems in the same way.
     """
     current = float(systems[0].values.known[parameter])
-    grid = graded_grid(*within, 32) if within else np.sort(current * np.geomspace(1e-3, 1e3, 49))
     domain = _Domain(systems, parameter)
+    if within:
+        grid = graded_grid(*within, 32)
+    elif domain.is_a_time():
+        scales = [scale for system in systems for scale in _time_scales(system)] or [1.0]
+        low, high = min(scales) / 1e3, max(scales) * 1e3
+        grid = np.geomspace(low, high, round(8 * math.log10(high / low)))
+    else:
+        grid = np.sort(current * np.geomspace(1e-3, 1e3, 49))
     valid = np.array([value in domain for value in grid.tolist()])
     boundaries = domain.boundaries(grid, valid)
     if len(np.unique(grid[valid])) < _FEWEST_VALID or len(boundaries) > _MOST_BOUNDARIES:
         return None
     return np.unique([*grid[valid], *boundaries])
+
+
+def _time_scales(system: System) -> list[float]:
+    """List the mean of each time in a system, and its MTSF."""
+    rates = [kind.rate_given({}) for kind in system.transition_kinds]
+    speeds = [float(system.values(rate)) for rate in rates if rate is not None]
+    scales = [1 / speed for speed in speeds if speed]
+    scales += [system.distribution(clock).mean() for clock in system.clocks]
+    with suppress(ModelError), precise():
+        scales.append(to_float(Evaluator(system, [MTSF]).at({})[MTSF.name]))
+    return [scale for scale in scales if 0 < scale < math.inf]
 
 
 def _every_scale(current: float, both_signs: bool) -> np.ndarray:
@@ -129,6 +153,11 @@ class _Domain:
             for system in self.systems
             for expression in system.diagram_expressions()
         )
+
+    def is_a_time(self) -> bool:
+        """Tell whether the parameter is the time of a measure, and no part of a diagram."""
+        arguments = (each for system in self.systems for each in system.measure_arguments())
+        return any(self.parameter in each.names for each in arguments) and not self.is_in_diagram()
 
     def boundaries(self, grid: np.ndarray, valid: np.ndarray) -> list[float]:
         """Find the last valid value in each step of the grid that has only one valid end."""

@@ -24,7 +24,9 @@ _NO_ATOMS = np.empty(0)
 # Landmarks lie within a factor of e³ of the median. 60 doublings reach that from any width.
 _WIDEST_LOG_STEP = 3
 _MOST_DOUBLINGS = 60
-_JUST_AFTER = 1 + 1e-14
+# Two times just after a kink: each as a relative step, and as a time after 0.
+_JUST_AFTER = ((1e-14, 1e-200), (1e-12, 1e-150))
+_POWER_OF_DISTANCE = 1e-4
 # Landmarks close in on a pole by these shares of its time, until the mass between them is enough.
 _POLE_GRADING = 4.0 ** -np.arange(1, 15)
 
@@ -82,7 +84,16 @@ class Distribution(ABC):
 
     def pdf_from_right(self, t: np.ndarray) -> np.ndarray:
         """Give the density just after each time. It is infinite at a pole."""
-        return np.where(np.isinf(self.pdf(t)), np.inf, self.pdf(t * _JUST_AFTER))
+        density = self.pdf(t)
+        at_kink = np.isin(t, self.kinks())
+        if at_kink.any():
+            # There it tends to a limit, or is a power of the distance: which two points tell apart.
+            near, far = (
+                self.pdf(np.maximum(t[at_kink] * (1 + step), least)) for step, least in _JUST_AFTER
+            )
+            limit = np.where(near < far * (1 - _POWER_OF_DISTANCE), 0.0, near)
+            density[at_kink] = np.where(near > far * (1 + _POWER_OF_DISTANCE), np.inf, limit)
+        return density
 
     def kinks(self) -> np.ndarray:
         """Give, in rising order, only the times at which the density is not smooth.

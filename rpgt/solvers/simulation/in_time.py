@@ -183,7 +183,7 @@ class _Observer:
             reward = rewards[row, paths.states[:, 0]]
             law = self._machine.laws[clock]
             ages = paths.ages[reward > 0, clock]
-            rate[reward > 0] += reward[reward > 0] * law.pdf(ages) / law.sf(ages)
+            rate[reward > 0] += reward[reward > 0] * law.pdf_from_right(ages) / law.sf(ages)
         if not self._counts_after(curve):
             return rate
         counts = paths.earned[:, :, len(self._row) + row]

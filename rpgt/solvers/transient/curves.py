@@ -99,6 +99,6 @@ class Reward:
             kind = system.transition_kind(edge)
             weight = self.by_edge[edge] * float(system.values(kind.weight({})))
             if weight and kind.clock is not None:
-                weight *= system.distribution(kind.clock).pdf(np.zeros(1))[0]
+                weight *= system.distribution(kind.clock).pdf_from_right(np.zeros(1))[0]
             rate += weight
         return rate

@@ -23,15 +23,16 @@ from rpgt.solvers.transient.filtered_series import FilteredSeries, series_weight
 from rpgt.solvers.transient.overlap import SOLVER_TOLERANCE, PanelInversion
 
 _SMOOTH_TOLERANCE = 1e-6
-#: The numbers of steps that are tried in turn, and the least factor that one step may cause.
-_STEPS = (1, 4, 16)
-_LEAST_FACTOR = 0.1
+#: The numbers of steps that are tried in turn, each with the value below which it may help.
+_STEPS = ((1, 0.5), (4, 0.1), (16, 1e-3))
 #: The series in x has at least so many terms for each order of the panels: both are refined.
 _TERMS_PER_ORDER = 14
 #: A jump in x is seen at these multiples of the length. The first is the length itself.
 _PROBES = np.array([1.0, 0.96, 0.985, 1.015, 1.04])
+#: Both series have a longer period than is usual, by this factor. That magnifies noise less.
+_STRETCH = 1.25
 #: The noise of one inversion in x, relative to its result.
-_NOISE = 3e-8
+_NOISE = 1e-8
 
 
 def interval_reliability(
@@ -40,14 +41,15 @@ def interval_reliability(
     """Find the interval reliability from one state, at increasing times above 0."""
     solver = _Lasting(system, start, length, steps=0)
     found = solver.estimate(times).complement()
-    reach = 1
-    for steps in _STEPS:
-        small = (found.value < _LEAST_FACTOR**reach) & (found.relative_error > solver.tolerance)
-        if small.any():
-            again = _Lasting(system, start, length, steps).estimate(times[small])
-            is_better = again.error < found.error[small]
-            found[np.flatnonzero(small)[is_better]] = again[is_better]
-        reach = steps
+    for steps, below in _STEPS:
+        small = (found.value < below) & (found.relative_error > solver.tolerance)
+        if not small.any():
+            break
+        again = _Lasting(system, start, length, steps).estimate(times[small])
+        is_better = again.error < found.error[small] / 2
+        if steps > 1 and not is_better.any():
+            break  # the error comes from a jump, and not from the size of the value
+        found[np.flatnonzero(small)[is_better]] = again[is_better]
     return FoundCurve(found, solver.title, solver.tolerance)
 
 
@@ -93,7 +95,7 @@ class _Lasting(PanelInversion):
             ]
             return np.asarray(np.array(means) * self._rescaling(time, s))
 
-        return FilteredSeries(of_probes, end)
+        return FilteredSeries(of_probes, _STRETCH * end)
 
     def _ahead(self, laws: list[list[PhaseType]], terms: int) -> list[Occupancy]:
         """Find the probability from each phase, for each probe."""
@@ -109,8 +111,7 @@ def _later(
     network: BackwardNetwork, function: Occupancy, times: np.ndarray, terms: int
 ) -> list[Occupancy]:
     """Find a function's mean from each phase, after each of some times that are near the first."""
-    # A longer period than the usual one magnifies the noise less.
-    points, weights = series_weights(2.5 * times[0], times, terms)
+    points, weights = series_weights(2 * _STRETCH * times[0], times, terms)
     sums = [{node: np.zeros_like(array) for node, array in function.items()} for _ in times]
     for s, column in zip(points.tolist(), weights.T, strict=True):
         values = network.transform(function, s, SOLVER_TOLERANCE)

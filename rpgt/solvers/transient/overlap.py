@@ -37,6 +37,8 @@ SOLVER_TOLERANCE = 1e-12
 _SMOOTH_TERMS = 72
 #: Past this much work in all, no window is refined further.
 _WORK = limits.OVERLAP_WORK // 3
+#: So much is spent on one more step, where the usual accuracy has been reached but not the aim.
+_SPARE_WORK = _WORK // 30
 _PILOT_WORK = _WORK // 10
 _MOST_TERMS = 16 * FEWEST_TERMS
 #: Where the changes are measured beside a time, in periods of the series over its terms.
@@ -180,7 +182,9 @@ class PanelInversion(ABC):
             allowed = np.maximum(self._aim * self._size(value) / 2, _NOISE_FACTOR * least)
             needs_terms = (by_terms > allowed).any() and 2 * terms <= _MOST_TERMS
             needs_order = (by_order > allowed).any() and len(orders) > 2
-            if effort.work + 2 * (effort.work - work_before) > last_work:
+            next_work = 2 * (effort.work - work_before)
+            is_usual = (found.error <= self.tolerance * self._size(value) / 2).all()
+            if effort.work + next_work > last_work or (is_usual and next_work > _SPARE_WORK):
                 return found
             if needs_order and not (
                 needs_terms and (by_terms / allowed).max() > (by_order / allowed).max()

@@ -247,7 +247,7 @@ def _shifted_density(
     for chunk in np.array_split(np.arange(len(times)), chunks):
         row, shift = np.nonzero(times[chunk, None] * _RIGHT_CONTINUOUS >= shifts.times)
         if len(row):
-            ages = _ages(times[chunk][row], shifts.times[shift], sojourn.atoms.times)
+            ages = _ages(times[chunk][row], shifts.times[shift], sojourn.jumps)
             values = sojourn.density(column, ages) * shifts.weights[shift]
             total[chunk] += np.bincount(row, values, minlength=len(chunk))
     return total
@@ -262,8 +262,8 @@ def _ages(times: np.ndarray, entries: np.ndarray, jumps: np.ndarray) -> np.ndarr
     ages[ages < _ROUNDING * times] = 0.0
     ordered = np.append(0.0, np.sort(jumps))
     passed = np.searchsorted(ordered, ages + times * (_RIGHT_CONTINUOUS - 1), side="right")
-    moved: np.ndarray = np.maximum(ages, ordered[passed - 1])
-    return moved
+    nearest = ordered[passed - 1]
+    return np.where(ages < nearest + _ROUNDING * times, nearest, ages)
 
 
 def _least_times(sojourns: Mapping[int, Sojourn], initial: Iterable[int]) -> nx.DiGraph[int]:

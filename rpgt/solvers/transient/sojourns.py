@@ -54,6 +54,8 @@ class ExponentialSojourn:
         self.earliest_reward = 0.0 if reward else math.inf
         #: By target: the least time in which it can be entered.
         self.earliest = np.zeros(len(targets))
+        #: The ages at which a density may jump.
+        self.jumps = np.empty(0)
         self._exit_rate = float(rates.sum())
         # Every measure has the density exp(-exit_rate·t), times its coefficient.
         self._coefficients = np.array([*rates, 1.0, reward])
@@ -121,6 +123,8 @@ class ClockedSojourn:
         self._coefficients[0, :, SURVIVAL] = 1.0
         self._coefficients[:, :, REWARD] = rewards
         self.atoms = self._masses(*race.atoms())
+        #: The ages at which a density may jump.
+        self.jumps = np.concatenate([law.kinks() for law in race.laws])
 
         least_time = np.array([0.0, *(law.low for law in race.laws)])
         by_cause = np.where(exits.any(axis=1), least_time[:, None], np.inf)
