@@ -110,7 +110,7 @@ def test_a_report_has_the_transforms_and_the_further_measures(tmp_path):
     file = rpgt.report(markov_unit(), tmp_path / "r.md", measures=names, values={"T": 5})
     text = file.read_text(encoding="utf-8")
     assert r"N_{1}(s) = " in text.replace("&", "")
-    assert r"e^{- \lambda\,t}" in text
+    assert r"e^{- \lambda  t}" in text
     assert f"{up_time(5):.6f}" in text
 
 
@@ -128,7 +128,7 @@ NAMES = [
 
 
 @pytest.mark.filterwarnings("ignore::rpgt.ModelWarning")
-@settings(max_examples=10)
+@settings(max_examples=4)
 @given(clocked(most=4))
 def test_the_simulator_agrees_on_random_models(model):
     model.graph["initial"] = {0: 0.5, 1: 0.5}

@@ -75,7 +75,7 @@ def test_inversion_keeps_the_digits_of_a_very_small_probability():
     sojourns = {state: ExponentialSojourn([state + 1], np.ones(1), 0.0) for state in range(8)}
     sojourns[8] = ExponentialSojourn.absorbing(reward=1.0)
     times = np.array([1e-3, 1.0, 20.0])
-    curve = invert(RenewalEquations(sojourns, 0, times[-1]), times)
+    curve = invert(RenewalEquations(sojourns, {0: 1.0}, times[-1], is_total=False), times)
     truth = stats.gamma(8).cdf(times)
     assert curve.value == pytest.approx(truth, rel=1e-6, abs=0)
     assert (np.abs(curve.value - truth) <= curve.error).all()
