@@ -12,12 +12,15 @@ import numerics
 import overlap
 import running
 import scaling
+import studies
 
 BENCHMARKS = (
     formulas.derive,
     formulas.large_formula,
     numerics.solve,
     numerics.sweep,
+    studies.studies,
+    studies.allocation,
     curves.curves,
     overlap.overlap,
     running.simulate,

@@ -50,7 +50,7 @@ _BATCH = 300_000
 # The error of a smaller integral is measured against this, since it is near underflow.
 _SMALLEST_INTEGRAL = TINY * 1e10
 # SciPy's functions, and the rounding of a law's arguments, are good to about this.
-_SMALLEST_ERROR = 2e-13
+SMALLEST_ERROR = 2e-13
 # A heavy tail is followed until its density is this small, and then summed as a geometric series.
 _LEAST_DENSITY = 1e-270
 # Each of the series' terms is a panel of this width in log t.
@@ -210,7 +210,7 @@ class Race:
         mismatch = abs(mass - 1) + abs(mean / area - 1)
         mismatch += self._unresolved(masses.sum(axis=0)[1:] + head[1:] + moments[1:, 0])
         # A measure is a ratio of such integrals, so it may have twice their error.
-        return total, float(2 * (relative_error + mismatch) + _SMALLEST_ERROR)
+        return total, float(2 * (relative_error + mismatch) + SMALLEST_ERROR)
 
     def _unresolved(self, chances: np.ndarray) -> float:
         """Bound the relative error from two clocks that expire within one rounding of each other.
@@ -223,7 +223,7 @@ class Race:
         kinks = np.unique(kinks[(kinks > 0) & (kinks <= self.high)])
         low, high = kinks * (1 - _SPACING), kinks * (1 + _SPACING)
         masses = np.array([mass_between(law, low, high) for law in self.laws])
-        masses[masses < _SMALLEST_ERROR] = 0
+        masses[masses < SMALLEST_ERROR] = 0
         error = 0.0
         for one, other in combinations(range(len(self.laws)), 2):
             chance = min(chances[one], chances[other])
@@ -287,7 +287,7 @@ class _Panels:
             converges = ratios.max(axis=0) < 1 - 1e-9
             earlier, later = last * ratios / (1 - ratios)
             # A drift of the ratio goes on through all the terms that matter.
-            doubt = (abs(later - earlier) + _SMALLEST_ERROR * later) / (1 - ratios[1])
+            doubt = (abs(later - earlier) + SMALLEST_ERROR * later) / (1 - ratios[1])
         return np.where(converges, later, 0), np.where(converges, doubt, last / _ROUNDING)
 
     def _integrals(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:

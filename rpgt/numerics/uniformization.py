@@ -10,10 +10,10 @@ import math
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import sparse, special
+from scipy import sparse
 
 from rpgt.numerics.graphs import components
-from rpgt.numerics.propagator import poisson
+from rpgt.numerics.poisson_weights import at_times
 from rpgt.numerics.quadrature import TINY, Race
 
 _FIRST_TERMS = 64
@@ -25,6 +25,8 @@ _CYCLIC_MARGIN = 1.05
 _NEGLIGIBLE_TAIL = 1e-14
 # The relative change between two numbers of terms at which the series has converged.
 _CONVERGED = 1e-11
+# The least share of Λ that a rate needs for its effect to show in that change.
+_VISIBLE = 1e-10
 _LONGEST_STRIDE = 128
 # A dense product is about this many times faster than a sparse one, for each multiplication.
 _DENSE_SPEEDUP = 100
@@ -49,10 +51,13 @@ def series(
     rate, jump = _uniformized(rates, exit_rate)
     source, target = rates.nonzero()
     largest_component = np.bincount(components(len(exit_rate), source, target, "weak")).max()
+    # A far slower transition changes the powers too little to be seen.
+    slowest = np.concatenate([rates.data, exit_rate[exit_rate > 0]]).min(initial=rate)
+    can_settle = slowest > _VISIBLE * rate
     terms = _FIRST_TERMS
     previous = None
     while terms <= most_terms:
-        weights, error = race.integrate(partial(_poisson_weights, rate, terms), rate, order)
+        weights, error = race.integrate(partial(at_times, rate, terms), rate, order)
         polynomial = _MatrixPolynomial(jump, starts, terms + 1)
         sums = [polynomial(coefficients) for coefficients in weights]
         tails = weights[:, -1]
@@ -61,7 +66,7 @@ def series(
         if reaches_all and all(map(_is_negligible, tails, sums)):
             return sums, error
         # A long tail does no harm once the powers have stopped changing.
-        if previous is not None and all(map(_agree, sums, previous)):
+        if can_settle and previous is not None and all(map(_agree, sums, previous)):
             return sums, error
         previous = sums
         terms *= 4 if terms < _MANY_TERMS else 2
@@ -83,11 +88,6 @@ def _uniformized(
     jump = sparse.csr_matrix((rates + sparse.diags(rate - total_rate)) / rate)
     jump.eliminate_zeros()
     return rate, jump
-
-
-def _poisson_weights(rate: float, terms: int, t: np.ndarray) -> np.ndarray:
-    """Give the weights of the first `terms` powers, and the whole tail as that of the next."""
-    return np.column_stack([poisson(rate * t, terms), special.gammainc(terms, rate * t)])
 
 
 def _is_negligible(tail: float, total: sparse.csr_matrix) -> bool:

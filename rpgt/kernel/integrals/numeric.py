@@ -19,11 +19,9 @@ from rpgt.numerics.arrays import Arrays
 from rpgt.numerics.distributions import Distribution
 from rpgt.numerics.floats import Floats, to_float
 from rpgt.numerics.graphs import grouped
-from rpgt.numerics.quadrature import TINY
+from rpgt.numerics.quadrature import TINY, Race
+from rpgt.numerics.small_chains import MOST_STATES, Chains, integrate_chains
 from rpgt.numerics.sparse import Sparse
-
-#: More than the number of bands of speed: a double has 1,024 binary exponents above 0.
-_SPEED_BANDS = 1024
 
 
 @dataclass(frozen=True)
@@ -54,14 +52,13 @@ class _Settings:
     def __len__(self) -> int:
         return len(self.unit)
 
-    def batches(self) -> list[np.ndarray]:
-        """Group the settings that have the same distributions and rates within a factor of 4.
+    def speed_bands(self, chosen: np.ndarray) -> list[np.ndarray]:
+        """Group some settings by their rates, within a factor of 4.
 
         Then the slow ones do not pay for the many terms that the fast ones need.
         """
-        _, binary_exponent = np.frexp(self.rates.sum(axis=1))
-        speed = np.maximum(binary_exponent, 0) // 2
-        return grouped(np.arange(len(self)), self.race * _SPEED_BANDS + speed)
+        _, binary_exponent = np.frexp(self.rates[chosen].sum(axis=1))
+        return grouped(chosen, np.maximum(binary_exponent, 0) // 2)
 
 
 def point_integrals(subchain: Subchain, arithmetic: Floats) -> Integrals:
@@ -70,39 +67,45 @@ def point_integrals(subchain: Subchain, arithmetic: Floats) -> Integrals:
     arguments = [item for law in laws.values() for item in law.expressions()]
     clocks = _scaled(laws, [float(arithmetic.values(item)) for item in arguments])
     rates = np.array([to_float(rate) for rate in (*subchain.inner.value, *subchain.exit_rate)])
-    generator = _side_by_side(subchain, rates[None, :] * clocks.unit)
-    found = integrate_in_doubles(generator, clocks.distributions, subchain.order)
+    matrices, error = _one_setting(subchain, rates[None, :] * clocks.unit, clocks.distributions)
 
-    def restored(matrix: sparse.coo_matrix, dimension: int) -> Sparse:
+    def restored(matrix: Sparse, dimension: int) -> Sparse:
         """Bring an integral, whose dimension is a power of time, back to the model's unit."""
-        kept = matrix.data > TINY
-        values = matrix.data[kept] * clocks.unit**dimension
+        kept = matrix.where(matrix.value > TINY)
+        values = kept.value * clocks.unit**dimension
         if not arithmetic.holds_doubles:
             values = arithmetic.array(map(arithmetic.number, values.tolist()))
-        return Sparse(subchain.starts[matrix.row[kept]], matrix.col[kept].astype(int), values)
+        return Sparse(subchain.starts[kept.row], kept.column, values)
 
-    time = restored(found.matrices[0], subchain.order + 1)
-    expiries = [restored(matrix, subchain.order) for matrix in found.matrices[1:]]
-    caveats = Caveats(clocks.notes, found.error)
-    return Integrals(time, dict(zip(laws, expiries, strict=True)), caveats)
+    time = restored(matrices[0], subchain.order + 1)
+    expiries = [restored(matrix, subchain.order) for matrix in matrices[1:]]
+    return Integrals(time, dict(zip(laws, expiries, strict=True)), Caveats(clocks.notes, error))
+
+
+def _one_setting(
+    subchain: Subchain, rates: np.ndarray, clocks: dict[str, Distribution]
+) -> tuple[list[Sparse], float]:
+    """Give each integral, with a row for each start, and their relative error."""
+    if len(subchain) <= MOST_STATES:
+        small = integrate_chains(_stacked(subchain, rates), Race(clocks), subchain.order)
+        if small.resolved[0]:
+            matrices = [Sparse(*np.nonzero(each), each[each > 0]) for each in small.values[0]]
+            return matrices, small.error
+    found = integrate_in_doubles(_side_by_side(subchain, rates), clocks, subchain.order)
+    matrices = [Sparse(each.row, each.col.astype(int), each.data) for each in found.matrices]
+    return matrices, found.error
 
 
 def array_integrals(subchain: Subchain, arithmetic: Arrays) -> Integrals:
-    """Work out the integrals at many points, in batches that are each one block-diagonal chain."""
+    """Work out the integrals at many points."""
     laws = _laws(subchain)
     settings = _distinct_settings(subchain, laws, arithmetic)
-    # The axes are the integral (the time, then each expiry), the start, the state and the setting.
-    results = np.zeros((len(laws) + 1, len(subchain.starts), len(subchain), len(settings)))
+    # The axes are the setting, the integral (the time, then each expiry), the start and the state.
+    results = np.zeros((len(settings), len(laws) + 1, len(subchain.starts), len(subchain)))
     error = 0.0
-    for batch in settings.batches():
-        generator = _side_by_side(subchain, settings.rates[batch])
-        race = settings.races[settings.race[batch[0]]]
-        found = integrate_in_doubles(generator, race, subchain.order)
-        error = max(error, found.error)
-        for result, matrix in zip(results, found.matrices, strict=True):
-            block, start = np.divmod(matrix.row, len(subchain.starts))
-            state = matrix.col % len(subchain)
-            result[start, state, batch[block]] = np.where(matrix.data > TINY, matrix.data, 0)
+    for chosen in grouped(np.arange(len(settings)), settings.race):
+        error = max(error, _fill(results, subchain, settings, chosen))
+    results = np.moveaxis(results, 0, -1)
     results[0] *= settings.unit
     if subchain.order:
         results *= settings.unit**subchain.order
@@ -117,6 +120,28 @@ def array_integrals(subchain: Subchain, arithmetic: Arrays) -> Integrals:
 
     time, *expiries = map(at_points, results)
     return Integrals(time, dict(zip(laws, expiries, strict=True)), Caveats(settings.notes, error))
+
+
+def _fill(
+    results: np.ndarray, subchain: Subchain, settings: _Settings, chosen: np.ndarray
+) -> float:
+    """Put in the results of some settings with the same distributions, and give their error."""
+    clocks = settings.races[settings.race[chosen[0]]]
+    error = 0.0
+    if len(subchain) <= MOST_STATES:
+        chains = _stacked(subchain, settings.rates[chosen])
+        results[chosen], resolved, error = integrate_chains(chains, Race(clocks), subchain.order)
+        chosen = chosen[~resolved]
+    # The rest go in batches that are each one block-diagonal chain.
+    for batch in settings.speed_bands(chosen):
+        generator = _side_by_side(subchain, settings.rates[batch])
+        found = integrate_in_doubles(generator, clocks, subchain.order)
+        error = max(error, found.error)
+        for integral, matrix in enumerate(found.matrices):
+            block, start = np.divmod(matrix.row, len(subchain.starts))
+            values = np.where(matrix.data > TINY, matrix.data, 0)
+            results[batch[block], integral, start, matrix.col % len(subchain)] = values
+    return error
 
 
 def _distinct_settings(subchain: Subchain, laws: dict[str, Law], arithmetic: Arrays) -> _Settings:
@@ -146,8 +171,18 @@ def _distinct_settings(subchain: Subchain, laws: dict[str, Law], arithmetic: Arr
 
 def _distinct_rows(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Give a table's distinct rows, and the position of each of its rows among them."""
-    rows, position = np.unique(table, axis=0, return_inverse=True)
-    return rows, position.ravel()
+    # Each row as one block of bytes sorts much faster than `np.unique` along an axis.
+    blocks = np.ascontiguousarray(table).view((np.void, table.itemsize * table.shape[1]))
+    _, first, position = np.unique(blocks.ravel(), return_index=True, return_inverse=True)
+    return table[first], position
+
+
+def _stacked(subchain: Subchain, rates: np.ndarray) -> Chains:
+    """Make a dense copy of the subchain for each row of rates."""
+    inner = subchain.inner
+    between = np.zeros((len(rates), len(subchain), len(subchain)))
+    between[:, inner.row, inner.column] = rates[:, : len(inner)]
+    return Chains(between, rates[:, len(inner) :], subchain.starts)
 
 
 def _side_by_side(subchain: Subchain, rates: np.ndarray) -> Generator:

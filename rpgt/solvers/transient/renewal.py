@@ -263,7 +263,7 @@ def _ages(times: np.ndarray, entries: np.ndarray, jumps: np.ndarray) -> np.ndarr
     ordered = np.append(0.0, np.sort(jumps))
     passed = np.searchsorted(ordered, ages + times * (_RIGHT_CONTINUOUS - 1), side="right")
     nearest = ordered[passed - 1]
-    return np.where(ages < nearest + _ROUNDING * times, nearest, ages)
+    return np.asarray(np.where(ages < nearest + _ROUNDING * times, nearest, ages))
 
 
 def _least_times(sojourns: Mapping[int, Sojourn], initial: Iterable[int]) -> nx.DiGraph[int]:
