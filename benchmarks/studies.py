@@ -13,9 +13,16 @@ from scipy import integrate, optimize
 import rpgt
 
 VALUES = {
-    "lambda1": 0.05, "lambda2": 0.08,
-    "alpha1": 0.6, "alpha2": 0.3, "alpha3": 0.5, "alpha4": 0.25,
-    "C0": 1200, "C11": 300, "C12": 450, "C2": 150,
+    "lambda1": 0.05,
+    "lambda2": 0.08,
+    "alpha1": 0.6,
+    "alpha2": 0.3,
+    "alpha3": 0.5,
+    "alpha4": 0.25,
+    "C0": 1200,
+    "C11": 300,
+    "C12": 450,
+    "C2": 150,
 }
 SHAPE = 1.5
 ALPHAS = {f"alpha{number}": (0.1, 2.0) for number in range(1, 5)}

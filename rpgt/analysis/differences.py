@@ -24,6 +24,8 @@ FIRST_STEP = Fraction(1, 1000)
 # The first step is divided by each of these in turn. A longer one than usual shrinks more slowly.
 _DIVISORS = tuple(10**power for power in range(0, 16, 3))
 _LONG_STEP_DIVISORS = (1, 4, 16)
+# Each estimate is made from the step divided by these.
+_SHRINKS = (1, 2, 4)
 # Two slopes differ if they are further apart than this many times their errors.
 _CLEAR_GAP = 10
 # The extrapolation magnifies the error of the function's values by about this much.
@@ -99,6 +101,15 @@ class Curve:
         self._noise = noise
         self._known = {Fraction(0): at_zero}
 
+    def supply(self, point: Fraction, value: arf) -> None:
+        """Take the function's value at a point, which has been found in another way."""
+        self._known[point] = value
+
+    def first_points(self, scale: Fraction) -> list[Fraction]:
+        """List the points that `derivative` tries first. Mostly they are enough."""
+        step = scale * self._steps[0]
+        return [side * step / shrink for side in (-1, 1) for shrink in _SHRINKS]
+
     def derivative(self, scale: Fraction, enough: float = 0.0) -> arf | Sides:
         """Find the derivative at 0, with steps that are small fractions of `scale`.
 
@@ -154,7 +165,7 @@ class Curve:
 
     def _extrapolate(self, stencil: _Stencil, step: Fraction) -> _Slope:
         """Cancel the two leading terms of the error. The last correction estimates what is left."""
-        quotients = [self._quotient(stencil, step / shrink) for shrink in (1, 2, 4)]
+        quotients = [self._quotient(stencil, step / shrink) for shrink in _SHRINKS]
         gain = stencil.gain
         first, second = (
             (gain * fine - coarse) / (gain - 1) for coarse, fine in pairwise(quotients)

@@ -15,8 +15,9 @@ from typing import Literal, get_args
 import numpy as np
 
 from rpgt import limits
+from rpgt.analysis.derived import INFINITE, derived_value
 from rpgt.analysis.notes import PRODUCT_RULE, accuracy_notes
-from rpgt.analysis.profit import is_infinite, profit_at_points, profit_in_full_precision
+from rpgt.analysis.profit import is_infinite, profit_in_full_precision
 from rpgt.analysis.variance import second_moment
 from rpgt.errors import choose, listing, located, refusal
 from rpgt.kernel.chain import Kernel
@@ -26,7 +27,6 @@ from rpgt.model.measures import (
     FailureTimeVariance,
     LongRunReward,
     MeanTimeToFailure,
-    MeanUpTime,
     Measure,
     Profit,
     Quotient,
@@ -42,9 +42,6 @@ from rpgt.solvers.protocol import KernelSolver
 #: "conventional" is another name for "regenerative".
 Method = Literal["rpgt", "regenerative", "conventional"]
 LoopRule = Literal["exact", "product"]
-
-#: Stands for an infinite measure in every arithmetic.
-INFINITE = math.inf
 
 # The relative error of one rounding to a double, and of a whole solution in doubles.
 _ROUNDING = 2.3e-16
@@ -194,10 +191,8 @@ class Analysis:
                 return self._failure_time_variance()
             case LongRunReward():
                 return self._reward_rate(measure)
-            case Quotient():
-                return self._quotient(measure)
-            case Profit():
-                return self._profit(measure)
+            case Quotient() | Profit():
+                return derived_value(measure, self.measure, self.system, self.arithmetic)
         raise NotImplementedError(f"no exact method knows the kind of measure {measure.name}")
 
     def _mean_time_to_failure(self) -> Number:
@@ -241,30 +236,6 @@ class Analysis:
         if key not in self._reward_rates:
             self._reward_rates[key] = self._long_run_method.long_run(self.kernel.reward(measure))
         return self._reward_rates[key]
-
-    def _quotient(self, measure: Quotient) -> Number:
-        """Divide two measures. 0/0 is 0: a system that is never down has no down time."""
-        numerator = self.measure(measure.numerator)
-        denominator = self.measure(measure.denominator)
-        if not self.arithmetic.is_zero(denominator):
-            return numerator / denominator
-        if isinstance(measure, MeanUpTime) and self.arithmetic.is_zero(numerator):
-            raise refusal(
-                f"the system ends in a failed state and never recovers, so it has no {measure}.",
-                "For the mean time to the first failure, ask for mtsf.",
-            )
-        return self.arithmetic.zero if self.arithmetic.is_zero(numerator) else INFINITE
-
-    def _profit(self, profit: Profit) -> Number:
-        """Put the other measures into the profit's expression."""
-        parts = {part.name: self.measure(part) for part in profit.parts}
-        if isinstance(self.arithmetic, Floats):
-            return profit_in_full_precision(self.system, profit, parts, self.arithmetic)
-        if isinstance(self.arithmetic, Arrays):
-            return profit_at_points(self.system, parts, self.arithmetic)
-        from rpgt.analysis.profit_formula import profit_formula  # SymPy is slow to import
-
-        return profit_formula(profit, parts, self.arithmetic)
 
     @cached_property
     def _long_run_method(self) -> KernelSolver:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from rpgt.analysis.exact import INFINITE
+from rpgt.analysis.derived import INFINITE
 from rpgt.analysis.notes import accuracy_notes
 from rpgt.analysis.output import Output
 from rpgt.errors import choose, warn

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from flint import arf
 
 from rpgt import limits
-from rpgt.analysis.exact import Analysis
 from rpgt.analysis.notes import accuracy_notes, shortfall_notes, warn_if_unreachable
+from rpgt.analysis.prepared import Prepared, Primaries, any_base
 from rpgt.analysis.refinement import numeric_kernel, rough_kernel
 from rpgt.analysis.settings import Point, Points, at_point, count_of, point_at
 from rpgt.analysis.timed_points import TimedEvaluator
@@ -20,22 +22,23 @@ from rpgt.kernel.chain import Kernel
 from rpgt.kernel.overlap.resolution import Resolution
 from rpgt.kernel.regeneration import has_overlap
 from rpgt.model.cautions import age_notes
-from rpgt.model.measures import Measure, needs_long_run
+from rpgt.model.measures import Measure
 from rpgt.model.reader import reassigned
 from rpgt.model.system import System
 from rpgt.model.time_measures import AtTime, by_kind
 from rpgt.notation.progress import progress
-from rpgt.numerics.arithmetic import Number
+from rpgt.numerics.arithmetic import Arithmetic, Number
 from rpgt.numerics.arrays import Arrays, Uneven
-from rpgt.numerics.floats import in_range, precise, to_float
+from rpgt.numerics.floats import Floats, in_range, precise, to_float
+from rpgt.numerics.precise_arrays import PreciseArrays
+from rpgt.numerics.tape import OffTape
 
 #: Below this many points, one at a time is as quick, and it works in full precision.
 FEWEST_TOGETHER = 4
 
-# The most points in one batch, without and with quadrature, and the most numbers that it may hold.
-_BATCH = 100_000
-_QUADRATURE_BATCH = 1_000
-_BATCH_NUMBERS = 4_000_000
+# The most points in one batch, and the most numbers that it may hold.
+_BATCH = 20_000
+_BATCH_NUMBERS = 10_000_000
 
 
 class Evaluator:
@@ -47,7 +50,7 @@ class Evaluator:
 
     def __init__(self, system: System, measures: Sequence[Measure]) -> None:
         self.system = system
-        self.measures, at_a_time = by_kind(measures)
+        self.measures, at_a_time = by_kind(dict.fromkeys(measures))
         self._names = [measure.name for measure in measures]
         #: None if no measure depends on time.
         self.timed = TimedEvaluator(system, at_a_time) if at_a_time else None
@@ -88,14 +91,70 @@ class Evaluator:
                 results |= {name: arf(each) for name, each in self.timed.at(system, point).items()}
         return results
 
+    def at_each(self, points: Sequence[Point]) -> list[dict[str, Number] | None]:
+        """Compute what `at` gives at several points, or None where it is no quicker to ask here."""
+        systems = {}
+        if self.timed is None and self._prepared is not None:
+            for index, point in enumerate(points):
+                with suppress(ModelError):
+                    systems[index] = reassigned(self.system, point)
+        found = self._solve_together(systems)
+        return [found.get(index) for index in range(len(points))]
+
+    def _solve_together(self, systems: Mapping[int, System]) -> dict[int, dict[str, Number]]:
+        """Solve in full precision those of some systems that have the recorded diagram."""
+        if not systems or self._prepared is None:
+            return {}
+        arithmetic = PreciseArrays([system.values for system in systems.values()])
+        try:
+            primaries = self._prepared.run(arithmetic)
+        except Uneven as uneven:
+            kept = compress(systems.items(), ~uneven.mask)
+            return self._solve_together(dict(kept))
+        except (OffTape, ModelError):
+            return {}
+        columns = {each: arithmetic.at_each(value) for each, value in primaries.values.items()}
+        found = {}
+        for position, (index, system) in enumerate(systems.items()):
+            own = {each: column[position] for each, column in columns.items()}
+            with suppress(ModelError):
+                floats = arithmetic.points[position]
+                found[index] = self._finished(Primaries(own, primaries.error), system, floats)
+        return found
+
+    @cached_property
+    def _prepared(self) -> Prepared | None:
+        """The solution at the system's own values, to be repeated at others."""
+        with precise():
+            return Prepared.of(self.system, self.measures)
+
+    def _repeated(self, system: System, arithmetic: Arithmetic) -> dict[str, Number] | None:
+        """Repeat the recorded solution, if there is one and it holds at these values."""
+        if self._prepared is None:
+            return None
+        try:
+            return self._finished(self._prepared.run(arithmetic), system, arithmetic)
+        except OffTape:
+            return None
+
+    def _finished(
+        self, primaries: Primaries, system: System, arithmetic: Arithmetic
+    ) -> dict[str, Number]:
+        """Compute the measures from those that a solver gives."""
+        self.error = max(self.error, primaries.error)
+        return {each.name: primaries.value(each, system, arithmetic) for each in self.measures}
+
     def _solve_one(self, system: System) -> dict[str, Number]:
         """Compute the measures that do not depend on time, in full precision."""
-        if self._held_order is None:
-            results = self._solve(numeric_kernel(system, self.measures))
-        else:
-            results = self._solve(rough_kernel(system, Resolution(self._held_order)))
+        results = self._repeated(system, Floats(system.values)) or self._solve(self._kernel(system))
         self._overflowed |= not all(map(in_range, results.values()))
         return results
+
+    def _kernel(self, system: System) -> Kernel:
+        """Make the kernel at one point."""
+        if self._held_order is None:
+            return numeric_kernel(system, self.measures)
+        return rough_kernel(system, Resolution(self._held_order))
 
     def over(self, points: Points, title: str = "Solving") -> dict[str, np.ndarray]:
         """Compute the measures at each of these valid points, with `title` on the progress bar."""
@@ -147,11 +206,12 @@ class Evaluator:
 
     def _batch_size(self) -> int:
         """Choose how many points to solve at once, within a bound on the memory."""
-        states = len(self.system)
+        numbers = len(self.system)
         if any(law and law.constant_rate is None for law in self.system.clocks.values()):
-            # Quadrature holds a matrix for each point.
-            return min(_QUADRATURE_BATCH, _BATCH_NUMBERS // states**2 + 1)
-        return min(_BATCH, _BATCH_NUMBERS // states + 1)
+            numbers **= 2  # quadrature holds a matrix for each point
+        if self._prepared is not None:
+            numbers = max(numbers, self._prepared.tape.size)
+        return min(_BATCH, _BATCH_NUMBERS // numbers + FEWEST_TOGETHER)
 
     def _solve_batch(self, points: Points) -> Mapping[str, Number]:
         """Solve a batch together, or point by point if it is very small."""
@@ -167,15 +227,12 @@ class Evaluator:
         arrays = Arrays(self.system.parameters, self.system.values, points)
         # Nothing is subtracted, so doubles are accurate unless a number leaves their range.
         with np.errstate(all="raise"):
-            return self._solve(Kernel(self.system, arrays, fast=True))
+            results = self._repeated(self.system, arrays)
+            return results or self._solve(Kernel(self.system, arrays, fast=True))
 
     def _solve(self, kernel: Kernel) -> dict[str, Number]:
         """Compute the measures from a kernel."""
-        # Every base state gives the same values, so no circuits are counted to choose one.
-        base = None
-        if needs_long_run(self.measures) and kernel.regenerates:
-            base = kernel.system.states[kernel.embedded.classes[0][0]]
-        analysis = Analysis(kernel, base=base)
+        analysis = any_base(kernel, self.measures)
         results = {measure.name: analysis.measure(measure) for measure in self.measures}
         self._lost_digits = self._lost_digits or analysis.lost_digits
         self.error = max(self.error, kernel.caveats.error)

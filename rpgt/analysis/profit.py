@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
+from fractions import Fraction
 from typing import TypeAlias
 
 import numpy as np
+from flint import fmpq
 
 from rpgt.errors import located, refusal
+from rpgt.expressions.tree import Algebra, Expression
 from rpgt.expressions.values import Values
 from rpgt.model.measures import Profit
 from rpgt.model.profit import float_profit
@@ -33,7 +37,7 @@ def profit_in_full_precision(
     if all(not is_infinite(value) and in_range(value) for value in parts.values()):
         fractions = {name: to_fraction(value) for name, value in parts.items()}
         with located("profit"):
-            return arithmetic.number(Values(system.values.known | fractions)(profit.expression))
+            return arithmetic.number(_exactly(profit.expression, system.values.known | fractions))
 
     # Fractions have no infinity, so floats take over.
     floats = {name: to_float(value) for name, value in parts.items()}
@@ -44,6 +48,33 @@ def profit_in_full_precision(
             f"it has no value when {setting}.", "Leave the infinite measure out of it.", "profit"
         )
     return arithmetic.number(result)
+
+
+def _exactly(expression: Expression, known: Mapping[str, Fraction]) -> Fraction:
+    """Evaluate in fractions. FLINT's are much quicker than Python's when they are this long."""
+    with suppress(NotImplementedError, ZeroDivisionError):
+        value = _Rationals(known).evaluate(expression)
+        return Fraction(int(value.p), int(value.q))
+    return Values(known)(expression)
+
+
+class _Rationals(Algebra[fmpq]):
+    """Sums, products and quotients of FLINT's fractions."""
+
+    def __init__(self, known: Mapping[str, Fraction]) -> None:
+        self._known = known
+
+    def number(self, value: Fraction) -> fmpq:
+        return fmpq(value.numerator, value.denominator)
+
+    def name(self, name: str) -> fmpq:
+        return self.number(self._known[name])
+
+    def power(self, base: fmpq, exponent: fmpq) -> fmpq:
+        raise NotImplementedError
+
+    def call(self, function: str, argument: fmpq) -> fmpq:
+        raise NotImplementedError
 
 
 def profit_at_points(system: System, parts: Parts, arithmetic: Arrays) -> Number:

@@ -5,17 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 
 from rpgt.analysis.points import Evaluator
-from rpgt.analysis.settings import at_point
+from rpgt.analysis.validity import Validity
 from rpgt.errors import ModelError, located, refusal
 from rpgt.expressions.doubles import number_list
 from rpgt.faults import Place
 from rpgt.model.measures import MTSF
-from rpgt.model.reader import reassigned
 from rpgt.model.system import System
 from rpgt.numerics.floats import precise, to_float
 from rpgt.numerics.roots import Interval
@@ -62,7 +60,7 @@ def search_grid(systems: Sequence[System], parameter: str, within: Interval | No
         # only if it is negative already.
         grid = _every_scale(current, both_signs=current < 0 or domain.is_in_diagram())
 
-    valid = np.array([value in domain for value in grid.tolist()])
+    valid = domain.mask(grid)
     boundaries = domain.boundaries(grid, valid)
     if np.count_nonzero(valid) < _FEWEST_VALID or len(boundaries) > _MOST_BOUNDARIES:
         invalid = grid[~valid]
@@ -74,7 +72,7 @@ def search_grid(systems: Sequence[System], parameter: str, within: Interval | No
         last = max(boundaries)
         high = min(grid[-1], last + 10 * abs(last) + abs(current))
         finer = graded_grid(grid[0], high, 60)
-        grid = np.union1d(grid, [value for value in finer.tolist() if value in domain])
+        grid = np.union1d(grid, finer[domain.mask(finer)])
     return grid
 
 
@@ -96,7 +94,7 @@ def costly_grid(
         grid = np.geomspace(low, high, round(8 * math.log10(high / low)))
     else:
         grid = np.sort(current * np.geomspace(1e-3, 1e3, 49))
-    valid = np.array([value in domain for value in grid.tolist()])
+    valid = domain.mask(grid)
     boundaries = domain.boundaries(grid, valid)
     if len(np.unique(grid[valid])) < _FEWEST_VALID or len(boundaries) > _MOST_BOUNDARIES:
         return None
@@ -125,26 +123,26 @@ def _every_scale(current: float, both_signs: bool) -> np.ndarray:
     return np.unique([0, *positive])
 
 
-@dataclass(frozen=True)
 class _Domain:
     """The values of one parameter at which all of some systems are valid."""
 
-    systems: Sequence[System]
-    parameter: str
+    def __init__(self, systems: Sequence[System], parameter: str) -> None:
+        self.systems = systems
+        self.parameter = parameter
+        self._validities = [Validity(system, [parameter]) for system in systems]
 
     def __contains__(self, value: float) -> bool:
-        return self._error_at(value) is None
+        return bool(self.mask(np.array([value]))[0])
+
+    def mask(self, values: np.ndarray) -> np.ndarray:
+        """Mark the valid values."""
+        masks = [validity.mask({self.parameter: values}) for validity in self._validities]
+        return np.asarray(np.all(masks, axis=0))
 
     def _error_at(self, value: float) -> ModelError | None:
         """Find what is wrong with a value, if anything is."""
-        point = {self.parameter: value}
-        try:
-            with at_point(point):
-                for system in self.systems:
-                    reassigned(system, point)
-        except ModelError as error:
-            return error
-        return None
+        errors = (validity.error_at({self.parameter: value}) for validity in self._validities)
+        return next(filter(None, errors), None)
 
     def is_in_diagram(self) -> bool:
         """Tell whether a state, a transition or a clock uses the parameter."""

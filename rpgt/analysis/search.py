@@ -19,7 +19,7 @@ from scipy.stats import qmc
 from rpgt.analysis.breakpoints import Breakpoints
 from rpgt.analysis.points import FEWEST_TOGETHER, Evaluator
 from rpgt.analysis.ranges import graded_grid
-from rpgt.analysis.settings import check_points
+from rpgt.analysis.validity import Validity
 from rpgt.errors import ModelError
 from rpgt.numerics.roots import Interval
 
@@ -60,6 +60,7 @@ class Loss:
         self.notes: dict[str, None] = {}
         self._evaluator = evaluator
         self._sign = sign
+        self._validity = Validity(evaluator.system, self.parameters)
         self._logarithmic = (self.low > 0) & (self.high > _WIDE_RATIO * self.low)
 
     def __call__(self, point: float | np.ndarray) -> float:
@@ -72,7 +73,7 @@ class Loss:
         try:
             # Fewer points are checked as each is solved.
             if len(points) >= FEWEST_TOGETHER or self._evaluator.timed is not None:
-                check_points(self._evaluator.system, columns)
+                self._validity.require(columns)
             (values,) = self._evaluator.over(columns, "Searching").values()
         except ModelError as error:
             self.first_error = self.first_error or error

@@ -99,16 +99,16 @@ def sensitivity(
     kinks = {}
     notes = untied(system, free)
     with precise():
-        response = _Response(system, chosen)
-        for name in free:
-            direction = _direction(system, name, free)
+        directions = {name: _direction(system, name, free) for name in free}
+        response = _Response(system, chosen, directions)
+        for name, direction in directions.items():
             notes += [
                 f"As {name} moves, {other} moves with it, to keep a sum of probabilities at 1."
                 for other in direction
                 if other != name
             ]
             try:
-                effect = response.effect(name, direction)
+                effect = response.effect(name)
             except ModelError as error:
                 notes.append(f"{name} is left out, having no derivative: {error}")
                 continue
@@ -145,7 +145,9 @@ def _kink_note(parameter: str, kink: Kink, measure: Measure) -> str:
 class _Response:
     """A measure near the parameters' present values. Use it inside `precise()`."""
 
-    def __init__(self, system: System, measure: Measure) -> None:
+    def __init__(
+        self, system: System, measure: Measure, directions: Mapping[str, Direction]
+    ) -> None:
         self.system = system
         self._differenced = with_most_digits(system, measure, {})
         self._sign = 1 if self._differenced is measure else -1
@@ -168,6 +170,33 @@ class _Response:
         if self.evaluator.timed is not None:
             found = self.evaluator.timed.latest[self._differenced.name]
             self._allow_for_noise(max(float(found.relative_error[0]), _NOISE_OF_DOUBLES))
+        self._curves = {name: self._curve(direction) for name, direction in directions.items()}
+        self._solve_first_points(directions)
+
+    def _curve(self, direction: Direction) -> Curve:
+        """Give the measure as a function of a step in one direction."""
+
+        def after(step: Fraction) -> arf:
+            point = _moved(self.system, direction, step)
+            return arf(self.evaluator.at(point)[self._differenced.name])
+
+        return Curve(after, self._at_zero, self._noise, self._first_step)
+
+    def _solve_first_points(self, directions: Mapping[str, Direction]) -> None:
+        """Solve together the points that every curve needs, which is quicker than one by one."""
+        steps = [
+            (name, step)
+            for name, curve in self._curves.items()
+            for step in curve.first_points(self._scale(name))
+        ]
+        points = [_moved(self.system, directions[name], step) for name, step in steps]
+        for (name, step), found in zip(steps, self.evaluator.at_each(points), strict=True):
+            if found is not None:
+                self._curves[name].supply(step, arf(found[self._differenced.name]))
+
+    def _scale(self, parameter: str) -> Fraction:
+        """Give the size of a parameter, of which the steps are small fractions."""
+        return abs(self.system.values.known[parameter]) or Fraction(1)
 
     def _allow_for_noise(self, error: float) -> None:
         """Take longer steps on a curve that is known only to this relative error."""
@@ -177,16 +206,10 @@ class _Response:
             self._first_step = Fraction(f"{min(error**0.2, _LONGEST_STEP):.1g}")
             self.accuracy = _NOISE_GAIN * error / float(self._first_step)
 
-    def effect(self, parameter: str, direction: Direction) -> Effect | Kink:
+    def effect(self, parameter: str) -> Effect | Kink:
         """Differentiate the measure along the direction in which a parameter moves."""
-
-        def after(step: Fraction) -> arf:
-            point = _moved(self.system, direction, step)
-            return arf(self.evaluator.at(point)[self._differenced.name])
-
         present = self.system.values.known[parameter]
-        curve = Curve(after, self._at_zero, self._noise, self._first_step)
-        slope = curve.derivative(scale=abs(present) or Fraction(1), enough=self.accuracy)
+        slope = self._curves[parameter].derivative(self._scale(parameter), enough=self.accuracy)
         if isinstance(slope, Sides):
             return Kink(self._effect(present, slope.below), self._effect(present, slope.above))
         return self._effect(present, slope)

@@ -13,11 +13,9 @@ from rpgt.expressions.parser import parse_name
 from rpgt.faults import Place
 from rpgt.model.catalogue import MeasureNames
 from rpgt.model.cautions import untied
-from rpgt.model.checks import bounded_expressions
 from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
-from rpgt.model.reader import read, reassigned
+from rpgt.model.reader import read
 from rpgt.model.system import System
-from rpgt.numerics.arrays import Arrays
 
 #: One setting: parameter -> value.
 Point = Mapping[str, float | Fraction]
@@ -65,45 +63,6 @@ def at_point(point: Point) -> Iterator[None]:
     setting = ", ".join(f"{name} = {float(value):.12g}" for name, value in point.items())
     with located(f"at {setting}") if point else nullcontext():
         yield
-
-
-def check_points(system: System, points: Points) -> None:
-    """Refuse the points if the system is invalid at any of them."""
-    for index in _critical_indices(system, points):
-        point = point_at(points, index)
-        with at_point(point):
-            reassigned(system, point)
-
-
-def _critical_indices(system: System, points: Points) -> list[int]:
-    """Pick the points to check. Each rule is a range, so it fails first at an extreme."""
-    arrays = Arrays(system.parameters, system.values, points)
-    expressions = [
-        *system.parameters.values(),
-        *(bounded.expression for bounded in bounded_expressions(system)),
-        *system.sums,
-    ]
-    critical = {0}
-    with np.errstate(all="ignore"):
-        columns = [
-            np.asarray(arrays.value(expression))
-            for expression in dict.fromkeys(expressions)
-            if arrays.leaders(expression)
-        ]
-        for law in system.clocks.values():
-            if law is None or not any(map(arrays.leaders, law.expressions())):
-                continue
-            arguments = [np.asarray(arrays.value(argument)) for argument in law.expressions()]
-            columns += arguments
-            columns.append(arguments[0] - arguments[-1])  # a lower end must be below an upper one
-            columns.append(arguments[0] % 1)  # a number of stages must be whole
-            if not law.ranges_suffice:
-                settings = np.column_stack(np.broadcast_arrays(*arguments))
-                _, distinct = np.unique(settings, axis=0, return_index=True)
-                critical.update(distinct.tolist())
-    for column in columns:
-        critical.update((int(np.argmin(column)), int(np.argmax(column))))
-    return sorted(critical)
 
 
 def count_of(points: Points) -> int:

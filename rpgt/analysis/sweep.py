@@ -13,7 +13,8 @@ import numpy as np
 from rpgt import limits
 from rpgt.analysis.points import Evaluator
 from rpgt.analysis.results import SystemResult
-from rpgt.analysis.settings import check_points, read_varying
+from rpgt.analysis.settings import read_varying
+from rpgt.analysis.validity import Validity
 from rpgt.errors import ModelError, choose, located, refusal
 from rpgt.expressions.doubles import number_list
 from rpgt.faults import Place
@@ -80,7 +81,7 @@ def sweep(
     axes = dict(zip(names, given_axes.values(), strict=True))
     evaluator = Evaluator(system, system.asked)
     points = _all_points(axes)
-    check_points(system, points)
+    Validity(system, names).require(points)
     columns = evaluator.over(points, "Sweeping")
     return Sweep(system, axes, columns, evaluator.report_caveats())
 

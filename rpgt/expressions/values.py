@@ -23,6 +23,7 @@ _DECIMAL = decimal.Context(
 _DECIMAL_FUNCTIONS = {"exp": _DECIMAL.exp, "log": _DECIMAL.ln, "sqrt": _DECIMAL.sqrt}
 _MOST_BITS = int(limits.DIGITS * math.log2(10))
 _MOST_VALUES_SHOWN = 6
+_DOUBLE_EXPONENT = 1000
 
 
 class Values(Algebra[Fraction]):
@@ -104,6 +105,13 @@ def _bounded(value: Fraction) -> Fraction:
     return value if _bits(value) <= _MOST_BITS else Fraction(_decimal(value))
 
 
+def is_between(low: float, value: Fraction, high: float) -> bool:
+    """Tell whether low ≤ value ≤ high. Doubles decide that much sooner, if they can."""
+    if _bits(value) < _DOUBLE_EXPONENT and low < float(value) < high:
+        return True
+    return low <= value <= high
+
+
 def show(value: Fraction) -> str:
     """Write a value for a message, even one outside the range of a double."""
     if value == 0 or 1e-300 < abs(value) < 1e300:
@@ -128,12 +136,16 @@ def evaluate_parameters(
     """Put the parameters in the order of their definitions, and evaluate each that has a value."""
     order = list(parameters)
     with faults.at("parameters"):
-        ranked = definition_order(parameters)
+        defined = {name: each for name, each in parameters.items() if each.names}
+        ranked = definition_order(parameters) if defined else []
         # Plain numbers come first, in the user's own order.
-        order = [name for name in parameters if not parameters[name].names]
-        order += [name for name in ranked if parameters[name].names]
+        order = [name for name in parameters if name not in defined]
+        order += [name for name in ranked if name in defined]
     values = Values({})
     for name in order:
+        if (constant := parameters[name].constant) is not None:
+            values.known[name] = constant
+            continue
         with faults.at(Place.parameter(name)):
             if values.has(parameters[name]):
                 values.known[name] = values(parameters[name])

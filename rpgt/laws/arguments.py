@@ -9,7 +9,7 @@ from fractions import Fraction
 from rpgt.errors import refusal
 from rpgt.expressions.parser import parse
 from rpgt.expressions.tree import Expression
-from rpgt.expressions.values import Values, show
+from rpgt.expressions.values import Values, is_between, show
 
 # The integrals of a law are computed in doubles, so its arguments must fit them with room to spare.
 _SMALLEST = 1e-300
@@ -53,7 +53,7 @@ class Range:
         if not self.accepts(number):
             problem = f"{subject} is {show(number)}{values.context(expression)}."
             raise refusal(problem, f"Make it {self.description}.")
-        if number and not _SMALLEST < abs(number) < _LARGEST:
+        if number and not is_between(_SMALLEST, abs(number), _LARGEST):
             raise refusal(f"{subject} is {show(number)}, outside 1e-300 to 1e300.", "Change units.")
 
 

@@ -10,7 +10,7 @@ from rpgt.expressions.parser import parse
 from rpgt.expressions.tree import Expression
 from rpgt.expressions.values import Values
 from rpgt.laws import registry
-from rpgt.laws.arguments import POSITIVE, Argument, Range
+from rpgt.laws.arguments import NON_NEGATIVE, POSITIVE, Argument, Range
 from rpgt.laws.closed_forms import ClosedForms, GammaPart, gamma_mixture_forms
 from rpgt.numerics.distributions import Continuous, Distribution, Part
 
@@ -72,6 +72,8 @@ class Law:
     listed: ClassVar[bool] = False
     #: Whether the law is valid throughout a sweep if it is valid where its arguments are extreme.
     ranges_suffice: ClassVar[bool] = True
+    #: Whether `check` asks no more than that each argument lies in its range.
+    ranges_only: ClassVar[bool] = False
     #: The first version of the file format that has this law.
     since_format: ClassVar[int] = 1
     #: The law's name in a sentence. A subclass that gives none has its family's.
@@ -163,6 +165,21 @@ class Law:
             allowed = self._range_of(name)
             for expression in filter(values.has, argument.values):
                 allowed.check(f"{self.family} {name}", expression, values)
+
+    def unsigned_arguments(self) -> list[Expression]:
+        """List the arguments whose ranges hold every positive number, and no negative one."""
+        arguments = (self._given | self._standard).values() if self.ranges_only else []
+        return [
+            expression
+            for argument in arguments
+            if self._range_of(argument.name) in (POSITIVE, NON_NEGATIVE)
+            for expression in argument.values
+        ]
+
+    def specially_ruled(self) -> list[Expression]:
+        """List the standard arguments that may be invalid although they are positive."""
+        plain = self.unsigned_arguments()
+        return [expression for expression in self.expressions() if expression not in plain]
 
     # Structure, of which the solvers take advantage
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 from rpgt.errors import Faults, ModelError, closest, refusal, suggest
 from rpgt.expressions.parser import parse
 from rpgt.expressions.tree import Expression
-from rpgt.expressions.values import Values, show
+from rpgt.expressions.values import Values, is_between, show
 from rpgt.faults import Place
 from rpgt.model.branches import check_sums
 from rpgt.model.measures import BusyPeriod, Profit, Visits
@@ -99,6 +99,11 @@ class BoundedExpression(NamedTuple):
     #: The number of the state kind, transition kind, initial state or asked measure that has it.
     kind: int
 
+    @property
+    def least(self) -> float:
+        """The least value above 0 that it may have."""
+        return SHORTEST_TIME if self.most == LONGEST_TIME else _SMALLEST
+
 
 def bounded_expressions(system: System) -> Iterator[BoundedExpression]:
     """Give each number on a transition or a state, with its range."""
@@ -119,20 +124,31 @@ def bounded_expressions(system: System) -> Iterator[BoundedExpression]:
             yield BoundedExpression(argument, "time", LONGEST_TIME, "measure", number)
 
 
-def check_numbers(system: System, faults: Faults) -> None:
-    """Check every number that has a value: on the states and edges, in the laws, and the sums."""
-    _check_ranges(system, faults)
+def check_numbers(system: System, faults: Faults, before: Values | None = None) -> None:
+    """Check every number that has a value: on the states and edges, in the laws, and the sums.
+
+    If they were valid with the values `before`, only those that may have changed are checked.
+    """
+    known = system.values.known
+    moved = {name for name in known if before is None or known[name] != before.known.get(name)}
+
+    def is_new(expression: Expression) -> bool:
+        return before is None or not moved.isdisjoint(expression.names)
+
+    _check_ranges(system, faults, is_new)
     for name, law in system.clocks.items():
-        if law is not None:
+        if law is not None and (before is None or any(map(is_new, law.expressions()))):
             with faults.at(Place.clock(name)):
                 law.check(system.values)
     check_sums(system, faults)
 
 
-def _check_ranges(system: System, faults: Faults) -> None:
+def _check_ranges(system: System, faults: Faults, is_new: Callable[[Expression], bool]) -> None:
     """Check the numbers on the states and edges, each distinct one once."""
     passed = set()
     for bounded in bounded_expressions(system):
+        if not is_new(bounded.expression):
+            continue
         key = (bounded.expression, bounded.most)
         if key in passed or not system.values.has(bounded.expression):
             continue
@@ -164,18 +180,13 @@ def _require_in_range(bounded: BoundedExpression, values: Values) -> None:
     """Refuse a number that is out of its range, or that has no real value."""
     expression = bounded.expression
     number = values(expression)
-    if number == 0 or _least(bounded.most) <= number <= bounded.most:
+    if number == 0 or is_between(bounded.least, number, bounded.most):
         return
     subject = f"the {bounded.attribute}"
     if expression.names:
         subject += f" {expression}"
     problem = f"{subject} is {show(number)}{values.context(expression)}."
     raise refusal(problem, _range_remedy(number, bounded.most))
-
-
-def _least(most: float) -> float:
-    """Give the least number above 0 that goes with an upper bound."""
-    return SHORTEST_TIME if most == LONGEST_TIME else _SMALLEST
 
 
 def _range_remedy(number: Fraction, most: float) -> str:

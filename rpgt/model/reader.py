@@ -138,16 +138,21 @@ def reassigned(system: System, values: ParameterValues) -> System:
     with located("values"):
         overrides = {name: parse(value) for name, value in values.items()}
     faults = Faults()
-    system = _evaluated(system, system.parameters | overrides, faults)
+    system = _evaluated(system, system.parameters | overrides, faults, before=system.values)
     faults.raise_any()
     return system
 
 
-def _evaluated(system: System, parameters: Mapping[str, Expression], faults: Faults) -> System:
+def _evaluated(
+    system: System,
+    parameters: Mapping[str, Expression],
+    faults: Faults,
+    before: Values | None = None,
+) -> System:
     """Put in these parameters, and check every number that then has a value."""
     ordered, values = evaluate_parameters(parameters, faults)
     system = replace(system, parameters=ordered, values=values)
-    check_numbers(system, faults)
+    check_numbers(system, faults, before)
     return system
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from rpgt.errors import Faults
 from rpgt.expressions.doubles import FloatAlgebra
 from rpgt.expressions.parser import parse
-from rpgt.expressions.tree import Expression
+from rpgt.expressions.tree import Expression, Name
 from rpgt.expressions.values import Values, evaluate_parameters
 from rpgt.numerics.arithmetic import BaseArithmetic, Number
 
@@ -73,6 +73,8 @@ class Arrays(BaseArithmetic[PointValues]):
 
     def evaluate(self, expression: Expression) -> PointValues:
         """Work out an expression at each point: in doubles, but exactly where they lose digits."""
+        if isinstance(expression.root, Name) and expression.root.name in self.points:
+            return self.points[expression.root.name]
         if not self.leaders(expression):
             return self.number(self.values(expression))
         algebra = _CancellationWatch(self)
@@ -98,6 +100,14 @@ class Arrays(BaseArithmetic[PointValues]):
         if values.any():
             raise Uneven(values == 0)
         return True
+
+    def to_doubles(self, number: Number) -> np.ndarray:
+        """Give a number as an array, which has no axis if the number does not vary."""
+        return np.asarray(number)
+
+    def from_doubles(self, doubles: np.ndarray) -> PointValues:
+        """Take a double for each point, or one for all, as it is."""
+        return doubles
 
     def _exactly_at(self, expression: Expression, mask: np.ndarray) -> np.ndarray:
         """Work out an expression exactly at the marked points, once for each distinct setting."""

@@ -129,7 +129,7 @@ def to_float(number: arf | float) -> float:
 def to_fraction(number: arf) -> Fraction:
     """Give a finite number's exact value."""
     mantissa, exponent = _mantissa_and_exponent(number)
-    return mantissa * Fraction(2) ** exponent
+    return Fraction(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
 
 
 def to_decimal(number: arf) -> Decimal:

@@ -26,6 +26,7 @@ from rpgt.numerics.quadrature import SMALLEST_ERROR, Race
 _FIRST_OCTAVE, _LAST_OCTAVE = -400, 200
 _SLOWEST, _FASTEST = 2.0**-150, 2.0**300
 _NODES_PER_OCTAVE = (8, 16, 32, 64)
+_TABLE_OCTAVES = 32
 #: The mass beyond an end of the lattice is at most this many times that of the last node.
 _BEYOND = 1e3
 _NEGLIGIBLE = 1e-17
@@ -81,6 +82,8 @@ class _Lattice:
     masses: np.ndarray
     before: np.ndarray
     after: np.ndarray
+    #: The first node from which no mass is left.
+    end: int
 
     def finer(self) -> WeightRule | None:
         return _lattice(self.laws, self.order, 2 * self.per_octave)
@@ -98,13 +101,14 @@ class _Lattice:
             for cumulative, masses in zip(self.before[:measures], early, strict=True)
         ]
         first = np.min(starts, axis=0)
-        last = np.count_nonzero(self.after[0])
         # Past this many jumps on average, every probability but the tail underflows.
         reach = math.ceil(k * math.log2(4 * count + 800))
-        stop = np.maximum(np.minimum(centres + reach, last), first)
+        stop = np.maximum(np.minimum(centres + reach, self.end), first)
 
-        lowest, highest = (first - centres).min(), (stop - centres).max()
-        table = with_tail(np.exp2(np.arange(lowest, min(highest, reach)) / k), count)
+        # A round first row lets one table serve many calls.
+        block = _TABLE_OCTAVES * k
+        lowest = int((first - centres).min()) // block * block
+        table = _table(k, count, lowest, reach)
         terms = np.zeros((len(distinct), len(self.masses), count + 1))
         for row, (low, high, offset) in enumerate(zip(first, stop, centres + lowest, strict=True)):
             terms[row] = self.masses[:, low:high] @ table[low - offset : high - offset]
@@ -115,6 +119,12 @@ class _Lattice:
         unseen[least_rates > _FASTEST] = np.inf
         by_rule = terms.reshape(len(distinct), 2, measures, count + 1)
         return Weights(np.exp2(steps / k), by_rule[position], unseen, SMALLEST_ERROR)
+
+
+@lru_cache(maxsize=6)
+def _table(per_octave: int, count: int, first: int, stop: int) -> np.ndarray:
+    """Tabulate the Poisson probabilities and their tail, for a run of means on the lattice."""
+    return with_tail(np.exp2(np.arange(first, stop) / per_octave), count)
 
 
 @lru_cache(maxsize=32)  # The key holds every value, so an entry is never out of date.
@@ -134,7 +144,8 @@ def _lattice(laws: tuple[Distribution, ...], order: int, per_octave: int) -> _La
         return _lattice(laws, order, 2 * per_octave)
     masses = np.vstack([fine, coarse]) * t**order
     after = np.pad(np.cumsum(masses[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
-    return _Lattice(laws, order, per_octave, masses, np.cumsum(masses, axis=1), after)
+    end = int(np.count_nonzero(after.any(axis=0)))
+    return _Lattice(laws, order, per_octave, masses, np.cumsum(masses, axis=1), after, end)
 
 
 @dataclass(frozen=True)

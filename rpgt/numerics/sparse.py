@@ -28,6 +28,12 @@ class Sparse:
         return cls(places[:, 0], places[:, 1], arithmetic.array(entries.values()))
 
     @classmethod
+    def of_dense(cls, matrix: np.ndarray) -> Sparse:
+        """Keep the entries that are not 0 of a matrix of doubles."""
+        row, column = np.nonzero(matrix)
+        return cls(row, column, matrix[row, column])
+
+    @classmethod
     def joined(cls, parts: Iterable[Sparse]) -> Sparse:
         """Add one or more matrices, by listing all their entries."""
         parts = list(parts)

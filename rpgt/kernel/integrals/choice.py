@@ -6,13 +6,16 @@ import numpy as np
 
 from rpgt import limits
 from rpgt.errors import refusal
+from rpgt.kernel.integrals.recorded import recorded_integrals
 from rpgt.kernel.integrals.stages import ErlangPart, erlang_mixture, staged_integrals
 from rpgt.kernel.subchain import Integrals, Subchain
 from rpgt.numerics.arithmetic import Arithmetic
 from rpgt.numerics.arrays import Arrays
 from rpgt.numerics.floats import Floats
 from rpgt.numerics.graphs import components
+from rpgt.numerics.precise_arrays import PreciseArrays
 from rpgt.numerics.sparse import Sparse
+from rpgt.numerics.tape import Recorder
 
 #: Past this product of states, starts and stages, quadrature is quicker than stage by stage.
 _STAGED_WORK = 50_000
@@ -48,7 +51,9 @@ def _exponential_sojourns(subchain: Subchain, arithmetic: Arithmetic) -> Integra
 def _for_any_laws(subchain: Subchain, arithmetic: Arithmetic) -> Integrals:
     """Integrate in the way that belongs to the arithmetic."""
     # Imported here: SymPy and SciPy take longer to load than a paper's model takes to solve.
-    if isinstance(arithmetic, Arrays):
+    if isinstance(arithmetic, Recorder):
+        return recorded_integrals(subchain, arithmetic, _for_any_laws)
+    if isinstance(arithmetic, Arrays | PreciseArrays):
         from rpgt.kernel.integrals.numeric import array_integrals
 
         return array_integrals(subchain, arithmetic)

@@ -19,6 +19,7 @@ from rpgt.numerics.arrays import Arrays
 from rpgt.numerics.distributions import Distribution
 from rpgt.numerics.floats import Floats, to_float
 from rpgt.numerics.graphs import grouped
+from rpgt.numerics.precise_arrays import PreciseArrays
 from rpgt.numerics.quadrature import TINY, Race
 from rpgt.numerics.small_chains import MOST_STATES, Chains, integrate_chains
 from rpgt.numerics.sparse import Sparse
@@ -89,14 +90,13 @@ def _one_setting(
     if len(subchain) <= MOST_STATES:
         small = integrate_chains(_stacked(subchain, rates), Race(clocks), subchain.order)
         if small.resolved[0]:
-            matrices = [Sparse(*np.nonzero(each), each[each > 0]) for each in small.values[0]]
-            return matrices, small.error
+            return list(map(Sparse.of_dense, small.values[0])), small.error
     found = integrate_in_doubles(_side_by_side(subchain, rates), clocks, subchain.order)
     matrices = [Sparse(each.row, each.col.astype(int), each.data) for each in found.matrices]
     return matrices, found.error
 
 
-def array_integrals(subchain: Subchain, arithmetic: Arrays) -> Integrals:
+def array_integrals(subchain: Subchain, arithmetic: Arrays | PreciseArrays) -> Integrals:
     """Work out the integrals at many points."""
     laws = _laws(subchain)
     settings = _distinct_settings(subchain, laws, arithmetic)
@@ -115,7 +115,9 @@ def array_integrals(subchain: Subchain, arithmetic: Arrays) -> Integrals:
         start, state = np.nonzero(result.any(axis=2))
         # With one setting, a single number stands for all the points.
         points = 0 if len(settings) == 1 else settings.of_point
-        values = arithmetic.array(row[points] for row in result[start, state])
+        values = arithmetic.array(
+            arithmetic.from_doubles(row[points]) for row in result[start, state]
+        )
         return Sparse(subchain.starts[start], state, values)
 
     time, *expiries = map(at_points, results)
@@ -144,11 +146,13 @@ def _fill(
     return error
 
 
-def _distinct_settings(subchain: Subchain, laws: dict[str, Law], arithmetic: Arrays) -> _Settings:
+def _distinct_settings(
+    subchain: Subchain, laws: dict[str, Law], arithmetic: Arrays | PreciseArrays
+) -> _Settings:
     """Find the distinct problems: a sweep often varies parameters that a subchain does not use."""
     rates = [*subchain.inner.value, *subchain.exit_rate]
     arguments = [arithmetic.value(item) for law in laws.values() for item in law.expressions()]
-    columns = np.broadcast_arrays(*map(np.asarray, rates + arguments))
+    columns = np.broadcast_arrays(*map(arithmetic.to_doubles, rates + arguments))
     table, of_point = _distinct_rows(np.column_stack(columns))
     # A distribution is slow to make, so it is made once for each distinct set of arguments.
     argument_rows, argument_row_of = _distinct_rows(table[:, len(rates) :])

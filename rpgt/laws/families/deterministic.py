@@ -41,6 +41,7 @@ class Deterministic(Law):
     family = "deterministic"
     aliases = ("fixed",)
     ranges: ClassVar = {"value": NON_NEGATIVE}
+    ranges_only = True
     forms: ClassVar = {("mean",): {"value": "mean"}}
 
     @property

@@ -39,6 +39,7 @@ class Empirical(Law):
 
     family = "empirical"
     ranges: ClassVar = {"times": NON_NEGATIVE}
+    ranges_only = True
     listed = True
 
     def standardised(self, numbers: Sequence[float]) -> tuple[Distribution, float]:

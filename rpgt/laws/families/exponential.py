@@ -45,6 +45,7 @@ class Exponential(Shiftable):
     family = "exponential"
     aliases = ("exp",)
     ranges: ClassVar = {"rate": NON_NEGATIVE}
+    ranges_only = True
     forms: ClassVar = {("mean",): {"rate": "1/mean"}}
 
     @property

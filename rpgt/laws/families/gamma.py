@@ -42,6 +42,7 @@ class Gamma(Shiftable):
 
     family = "gamma"
     ranges: ClassVar = {"shape": POSITIVE, "rate": POSITIVE}
+    ranges_only = True
     forms: ClassVar = {
         ("shape", "mean"): {"rate": "shape/mean"},
         ("shape", "scale"): {"rate": "1/scale"},

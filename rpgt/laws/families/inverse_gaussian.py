@@ -44,6 +44,7 @@ class InverseGaussian(Law):
     family = "inverse_gaussian"
     title = "inverse Gaussian"
     ranges: ClassVar = {"mean": POSITIVE, "shape": POSITIVE}
+    ranges_only = True
 
     def standardised(self, numbers: Sequence[float]) -> tuple[Distribution, float]:
         """Give the law of shape 1, which is SciPy's form, and the shape as the scale."""

@@ -41,6 +41,7 @@ class Lindley(Law):
     family = "lindley"
     title = "Lindley"
     ranges: ClassVar = {"theta": POSITIVE}
+    ranges_only = True
     # The positive root of mean·θ² + (mean - 1)·θ - 2 = 0.
     forms: ClassVar = {("mean",): {"theta": "4/(mean - 1 + sqrt(mean^2 + 6*mean + 1))"}}
 

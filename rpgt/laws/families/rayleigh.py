@@ -44,6 +44,7 @@ class Rayleigh(Shiftable):
     family = "rayleigh"
     title = "Rayleigh"
     ranges: ClassVar = {"scale": POSITIVE}
+    ranges_only = True
     forms: ClassVar = {
         ("sigma",): {"scale": "sigma"},
         # Expressions have no constant π, but Γ(1/2) = √π.

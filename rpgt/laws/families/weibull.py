@@ -45,6 +45,7 @@ class Weibull(Shiftable):
     family = "weibull"
     title = "Weibull"
     ranges: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
+    ranges_only = True
     forms: ClassVar = {("shape", "mean"): {"scale": "mean/Gamma(1 + 1/shape)"}}
 
     def unshifted(self, numbers: Sequence[float]) -> tuple[Continuous, float]:
