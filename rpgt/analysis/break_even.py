@@ -13,8 +13,9 @@ import numpy as np
 
 from rpgt.analysis.breakpoints import Breakpoints
 from rpgt.analysis.cut_offs import CutOffs, Wording
+from rpgt.analysis.oscillation import follow
 from rpgt.analysis.points import Evaluator, with_most_digits
-from rpgt.analysis.ranges import Bounds, costly_grid, read_bounds, search_grid
+from rpgt.analysis.ranges import Bounds, costly_grid, is_a_time, read_bounds, search_grid
 from rpgt.analysis.settings import read_varying
 from rpgt.errors import ModelError, located
 from rpgt.expressions.doubles import constant
@@ -29,6 +30,10 @@ from rpgt.numerics.floats import precise, to_float
 from rpgt.numerics.roots import HUGE, NOISE, Interval, sign_chart
 
 Setting = TypeVar("Setting")
+
+# The most samples that are added to follow an oscillation: along one curve, or each on its own.
+_MOST_TIMES = 2_000
+_MOST_CURVES = 300
 
 
 def break_even(
@@ -263,6 +268,8 @@ class _Difference:
         solvable, differences = self.sample(grid)
         if not len(solvable):
             self(float(grid[len(grid) // 2]))  # raises the reason
+        if any(side.timed is not None for side in self.sides):
+            solvable, differences = self._followed(systems, solvable, differences, notes)
         chart = sign_chart(self, solvable, differences, self._rounded)
         result = CutOffs(self.parameter, chart, wording)
         result.notes += tuple(notes)
@@ -273,6 +280,28 @@ class _Difference:
             # A measure overflows only far out in the search, where its sign is still right.
             result.notes += side.report_caveats(overflow_matters=False)
         return result
+
+    def _followed(
+        self, systems: Sequence[System], grid: np.ndarray, values: np.ndarray, notes: list[str]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Sample the swings of a measure at a time, and add a note if they are too many."""
+        is_time = is_a_time(systems, self.parameter)
+        found = follow(self.sample, grid, values, _MOST_TIMES if is_time else _MOST_CURVES)
+        if found.unresolved is None:
+            return found.points, found.values
+        low, high = found.unresolved
+        remedy = "To look there, give a shorter range (within=, --within)."
+        if is_time and low > grid[0]:
+            notes.append(
+                f"The curve still oscillates at {self.parameter} = {low:g}, so the search ends "
+                f"there. There may be later cut-off points. {remedy}"
+            )
+            return found.points[found.points <= low], found.values[found.points <= low]
+        notes.append(
+            f"The measure changes too often for {self.parameter} from {low:g} to {high:g}, so "
+            f"cut-off points there may be missing. {remedy}"
+        )
+        return found.points, found.values
 
     def _keep_shortfalls_at(self, roots: Sequence[float]) -> None:
         """Note a curve's accuracy only at the roots. Elsewhere its sign alone was used."""

@@ -53,9 +53,14 @@ class CurveValues:
     def accuracy(self, name: str, position: int) -> str:
         """Say how accurate one value is, that falls short."""
         return (
-            f"{name} is known only to within {self.values.error[position]:.0e}, short of the usual "
-            f"relative {self.tolerance:.0e}."
+            f"{name} is known only to within {self.values.error[position]:.0e}. The usual error is "
+            f"at most {self.tolerance:.0e} of the value."
         )
+
+    def relative_error(self, position: int) -> float:
+        """Bound the relative error of one value, however small the value is."""
+        value, error = abs(self.values.value[position]), self.values.error[position]
+        return float(min(error / value, 1.0) if value else error / (error + NEGLIGIBLE))
 
 
 def curves_at(

@@ -58,7 +58,7 @@ def search_grid(systems: Sequence[System], parameter: str, within: Interval | No
     else:
         # The checks rule out a negative rate, but not a negative cost. So a cost is tried below 0
         # only if it is negative already.
-        grid = _every_scale(current, both_signs=current < 0 or domain.is_in_diagram())
+        grid = _every_scale(current, both_signs=current < 0 or _is_in_diagram(systems, parameter))
 
     valid = domain.mask(grid)
     boundaries = domain.boundaries(grid, valid)
@@ -88,7 +88,7 @@ def costly_grid(
     domain = _Domain(systems, parameter)
     if within:
         grid = graded_grid(*within, 32)
-    elif domain.is_a_time():
+    elif is_a_time(systems, parameter):
         scales = [scale for system in systems for scale in _time_scales(system)] or [1.0]
         low, high = min(scales) / 1e3, max(scales) * 1e3
         grid = np.geomspace(low, high, round(8 * math.log10(high / low)))
@@ -99,6 +99,19 @@ def costly_grid(
     if len(np.unique(grid[valid])) < _FEWEST_VALID or len(boundaries) > _MOST_BOUNDARIES:
         return None
     return np.unique([*grid[valid], *boundaries])
+
+
+def is_a_time(systems: Sequence[System], parameter: str) -> bool:
+    """Tell whether a parameter is the time of a measure, and no part of a diagram."""
+    arguments = (each for system in systems for each in system.measure_arguments())
+    is_argument = any(parameter in each.names for each in arguments)
+    return is_argument and not _is_in_diagram(systems, parameter)
+
+
+def _is_in_diagram(systems: Sequence[System], parameter: str) -> bool:
+    """Tell whether a state, a transition or a clock uses a parameter."""
+    expressions = (each for system in systems for each in system.diagram_expressions())
+    return any(parameter in each.names for each in expressions)
 
 
 def _time_scales(system: System) -> list[float]:
@@ -127,7 +140,6 @@ class _Domain:
     """The values of one parameter at which all of some systems are valid."""
 
     def __init__(self, systems: Sequence[System], parameter: str) -> None:
-        self.systems = systems
         self.parameter = parameter
         self._validities = [Validity(system, [parameter]) for system in systems]
 
@@ -143,19 +155,6 @@ class _Domain:
         """Find what is wrong with a value, if anything is."""
         errors = (validity.error_at({self.parameter: value}) for validity in self._validities)
         return next(filter(None, errors), None)
-
-    def is_in_diagram(self) -> bool:
-        """Tell whether a state, a transition or a clock uses the parameter."""
-        return any(
-            self.parameter in expression.names
-            for system in self.systems
-            for expression in system.diagram_expressions()
-        )
-
-    def is_a_time(self) -> bool:
-        """Tell whether the parameter is the time of a measure, and no part of a diagram."""
-        arguments = (each for system in self.systems for each in system.measure_arguments())
-        return any(self.parameter in each.names for each in arguments) and not self.is_in_diagram()
 
     def boundaries(self, grid: np.ndarray, valid: np.ndarray) -> list[float]:
         """Find the last valid value in each step of the grid that has only one valid end."""

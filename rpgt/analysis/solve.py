@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from rpgt.analysis.exact import Analysis, LoopRule, Method
-from rpgt.analysis.in_time import least_accurate_method, measures_at
+from rpgt.analysis.in_time import CurveValues, least_accurate_method, measures_at
 from rpgt.analysis.notes import (
     PRODUCT_RULE,
     accuracy_notes,
@@ -18,7 +18,7 @@ from rpgt.analysis.notes import (
 )
 from rpgt.analysis.refinement import numeric_kernel
 from rpgt.analysis.results import ExactResult
-from rpgt.errors import warn
+from rpgt.errors import refusal, warn
 from rpgt.model.cautions import impulse_notes
 from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
 from rpgt.model.measures import Measure
@@ -30,6 +30,7 @@ from rpgt.numerics.floats import in_range, precise, to_decimal, to_float
 
 # No smaller relative error is claimed for a curve.
 _LEAST_ERROR = 1e-15
+_USELESS_ERROR = 0.1
 
 
 def solve(
@@ -115,6 +116,16 @@ def accuracy_of(solution: Solution) -> list[str]:
     return solution._warnings
 
 
+def _require_some_accuracy(measure: Measure, found: CurveValues) -> None:
+    """Refuse a probability that may be almost anything."""
+    if measure.bounds == (0, 1) and found.values.error[0] > _USELESS_ERROR:
+        raise refusal(
+            f"{measure.name} cannot be resolved: the curve jumps near that time, or oscillates "
+            "too long.",
+            "Use simulate.",
+        )
+
+
 def _range_notes(analysis: Analysis, measures: Sequence[Measure]) -> list[str]:
     """Give in full each measure that a float cannot hold."""
     notes = []
@@ -173,8 +184,9 @@ class Solution(ExactResult[float]):
         self._warnings = [*_range_notes(analysis, exact), *analysis.lost_digits]
         in_time = measures_at(system, timed)
         for measure, found in in_time.items():
+            _require_some_accuracy(measure, found)
             values[measure.name] = float(found.values.value[0])
-            self.error = max(self.error, float(found.values.relative_error[0]), _LEAST_ERROR)
+            self.error = max(self.error, found.relative_error(0), _LEAST_ERROR)
             if found.shortfall[0] > 1:
                 self._warnings.append(found.accuracy(measure.name, 0))
         self._method_in_time = least_accurate_method(list(in_time.values())) if timed else None

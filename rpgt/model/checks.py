@@ -63,12 +63,13 @@ def check_names(system: System, faults: Faults, has_stand_ins: bool) -> System:
 
 
 def check_arguments(system: System, faults: Faults) -> None:
-    """Check that the time of a measure uses only parameters."""
+    """Refuse a time of a measure that uses more than parameters."""
     for measure in system.asked:
         for name in (name for argument in measure.arguments for name in argument.names):
             if "." in name or name in system.measures:
                 problem = f"its time uses the measure {name}."
                 faults.add(f"measure {measure}", problem, "Use numbers and parameters.")
+                faults.raise_any()  # or it would also be reported as a parameter with no value
 
 
 def _looks_like_measure(name: str, measures: list[str]) -> bool:

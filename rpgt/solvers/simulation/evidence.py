@@ -29,7 +29,7 @@ _PERCENTILES = (2.5, 97.5)
 class Shortfall(Enum):
     """Why a measure has no estimate."""
 
-    RARE = "the failures or other events that decide them are too rare to see"
+    RARE = "the failures or other events that decide them are too rare to see, or cannot happen"
     SLOW_STATES = "the system stays for long in states that it enters too seldom"
     SLOW_CLOCK = "the system seldom or never regenerates, and its clocks do not forget their start"
     HEAVY_TAIL = "the tail of a law is too heavy to sample"

@@ -23,6 +23,7 @@ from rpgt.solvers.simulation.loop import (
     advance_by_rates,
 )
 from rpgt.solvers.simulation.paths import Paths, observe
+from rpgt.solvers.simulation.signals import signals_held
 from rpgt.solvers.simulation.tables import ageing_laws, effects_of, live_edges, make_tables
 
 # A loop returns after this many events, so that progress is shown and Ctrl-C takes effect.
@@ -245,7 +246,8 @@ class Machine:
         last_event = self.events + events
         while self.events < last_event:
             allowed = min(last_event - self.events, _EVENTS_PER_CALL)
-            outcome = step(position, allowed)
+            with signals_held():
+                outcome = step(position, allowed)
             self._count(allowed - outcome.events_left)
             position = outcome.position
             if outcome.reason is Reason.TIE:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import reduce
 from operator import add
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from rpgt import limits
 from rpgt.errors import refusal
+from rpgt.expressions.tree import ONE
 from rpgt.kernel.regeneration import has_overlap
 from rpgt.model.system import System
 from rpgt.model.time_measures import (
@@ -111,6 +113,9 @@ def _on_panels(system: System, rewards: Sequence[Reward], times: np.ndarray) -> 
     """Find the curve of each reward, where clocks overlap."""
 
     def from_state(start: int) -> list[FoundCurve]:
+        # The overlap may lie out of reach of one of several initial states.
+        if len(system.initial) > 1:
+            return _of_rewards(replace(system, initial={start: ONE}), rewards, times)
         if (found := staggered.expected_rewards(system, start, rewards, times)) is not None:
             return found
         from rpgt.solvers.transient.overlap import PanelRewards  # numba is slow to load

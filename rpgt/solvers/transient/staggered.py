@@ -28,7 +28,7 @@ def expected_rewards(
     with precise():
         dynamics = Dynamics(system, Doubles(system.values), system.clocks, fast=True)
     stay = Staggered.find(dynamics, start, dynamics.live)
-    if stay is None or not times[-1]:
+    if stay is None or not stay.layers[0].clocks or not times[-1]:
         return None
     numbers = StaggeredNumbers(stay)
     coarse, fine = (numbers.in_time(times, order) for order in _ORDERS)
