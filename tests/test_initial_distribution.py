@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import sympy
+from scipy import integrate, stats
 from support import METHODS, build, case, inside, near, same
 
 import rpgt
@@ -94,3 +95,16 @@ def test_faults(initial, message):
     model.graph["initial"] = initial
     with pytest.raises(rpgt.ModelError, match=message):
         rpgt.solve(model)
+
+
+def test_a_start_from_which_the_overlapping_clocks_are_out_of_reach():
+    edges = [("a", "b", {"clock": "g"}), ("a", "b", {"clock": "h"}), ("b", "c", {"clock": "h"})]
+    clocks = {"g": "weibull(shape=2, scale=1)", "h": "weibull(shape=3, scale=2)"}
+    states = {"a": "up", "b": "up", "c": "failed"}
+    model = build(states, edges, clocks=clocks, initial={"a": 0.9, "c": 0.1})
+
+    # Either g ends first and h then fails the system, or h ends first and must end once more.
+    g, h = stats.weibull_min(2), stats.weibull_min(3, scale=2)
+    failed, _ = integrate.quad(lambda u: h.pdf(u) * (g.cdf(u) + g.sf(u) * h.cdf(1 - u)), 0, 1)
+    result = rpgt.solve(model, measures="reliability(1)")
+    assert result["reliability(1)"] == near(0.9 * (1 - failed), 1e-6)

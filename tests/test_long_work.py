@@ -1,5 +1,9 @@
 """Long work is done in batches, and hopeless work is refused before it starts."""
 
+import signal
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from scipy import integrate, stats
@@ -65,3 +69,27 @@ def test_a_race_with_many_stages_takes_high_derivatives():
         lambda t: stats.gamma.sf(t, 8) * stats.gamma.sf(t, 0.5), 0, 60, epsabs=0, epsrel=1e-11
     )
     assert float(rpgt.derive(model)["mtsf"]) == pytest.approx(expected, rel=1e-9)
+
+
+INTERRUPTED = """
+import signal
+import rpgt
+
+model = rpgt.example("cold_standby")
+rpgt.simulate(model, seed=1)  # compiles the loop
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+for _ in range(10):
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.05)
+        while True:
+            rpgt.simulate(model, seed=1)
+    except KeyboardInterrupt:
+        print("stopped")
+"""
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="Windows has no timer signal")
+def test_an_interrupt_during_compiled_code_is_an_exception_and_no_crash():
+    command = [sys.executable, "-c", INTERRUPTED]
+    done = subprocess.run(command, capture_output=True, text=True, start_new_session=True)
+    assert (done.returncode, done.stdout.split()) == (0, ["stopped"] * 10)

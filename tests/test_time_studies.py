@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from scipy import optimize, stats
 from support import build, case, clocked, inside, near
-from time_models import one_unit
+from time_models import inspected_unit, one_unit
 
 import rpgt
 
@@ -169,3 +169,18 @@ def test_the_simulator_is_exact_where_nothing_is_random():
     model = one_unit("deterministic(3)", "deterministic(1)")
     found = rpgt.simulate(model, 1, measures=["total.visits.done(8)", "availability(3)"])
     assert [tuple(each) for each in found.values()] == [(2, 2, 2), (0, 0, 0)]
+
+
+def test_a_parameter_that_moves_a_jump_across_the_time_has_no_derivative():
+    # Just below T = 100, A(200) = exp(-λ(200 - 2T)). Just above, the second test is still to come.
+    result = rpgt.sensitivity(inspected_unit(), "availability(200)")
+    assert "T" not in result
+    assert result.kinks["T"].below.derivative == near(0.02, 1e-5)
+    assert math.isnan(result.kinks["T"].above.derivative)
+
+
+def test_the_cut_offs_of_a_curve_that_oscillates_for_ever():
+    result = rpgt.break_even(inspected_unit(), "t", measure="availability(t)", target=0.5)
+    expected = 100 * (math.log(2) + np.arange(len(result)))
+    assert len(result) >= 10 and list(result) == near(expected)
+    assert any("still oscillates" in note for note in result.notes)

@@ -29,6 +29,17 @@ def series_pair(first, second):
     return build(states, edges, clocks=clocks)
 
 
+def inspected_unit():
+    """A unit whose failures are found, and mended at once, by a test at each multiple of T."""
+    test = {"clock": "test", "visit": "tests"}
+    return build(
+        {"good": "up", "bad": "failed"},
+        [("good", "bad", "lambda"), ("good", "good", test), ("bad", "good", test)],
+        clocks={"test": "deterministic(T)"},
+        parameters={"lambda": 0.01, "T": 100},
+    )
+
+
 class Markov:
     """A model whose edges all have numeric rates."""
 

@@ -93,8 +93,10 @@ class Curve:
         at_zero: arf,
         noise: Callable[[], float],
         first_step: Fraction = FIRST_STEP,
+        shortest_step: Fraction = Fraction(0),
     ) -> None:
-        steps = [FIRST_STEP / divisor for divisor in _DIVISORS]
+        shorter = (FIRST_STEP / divisor for divisor in _DIVISORS)
+        steps = [step for step in shorter if step >= shortest_step]
         longer = (first_step / divisor for divisor in _LONG_STEP_DIVISORS)
         self._steps = [*(step for step in longer if step > FIRST_STEP), *steps]
         self._function = function

@@ -42,6 +42,8 @@ _LEAST_OVERLAP_ERROR = 1e-9
 _QUIET_CURVE = 1e-10
 _LONGEST_STEP = 0.05
 _NOISE_GAIN = 20
+# Curves in time treat instants that differ by rounding as one, so a shorter step may hide a jump.
+_SHORTEST_STEP_IN_TIME = Fraction(1, 10**9)
 
 
 def sensitivity(
@@ -114,7 +116,7 @@ def sensitivity(
                 continue
             if isinstance(effect, Kink):
                 kinks[name] = effect
-                notes.append(_kink_note(name, effect, chosen))
+                notes.append(_kink_note(name, effect, chosen, is_rough=bool(response.accuracy)))
             else:
                 effects[name] = effect
     if response.value.is_zero():
@@ -125,10 +127,14 @@ def sensitivity(
     return Sensitivity(system, chosen, to_float(response.value), effects, kinks, notes)
 
 
-def _kink_note(parameter: str, kink: Kink, measure: Measure) -> str:
-    """Say why a parameter has no derivative, and give the slope on each side."""
+def _kink_note(parameter: str, kink: Kink, measure: Measure, is_rough: bool) -> str:
+    """Say why a parameter has no derivative, and give the slope on each side.
+
+    Values that are rough may hide a slope that exists.
+    """
+    missing = "no slope can be found" if is_rough else "there is no finite slope"
     slopes = [
-        f"{side} it there is no finite slope"
+        f"{side} it {missing}"
         if math.isnan(effect.derivative)
         else f"{side} it the slope is {effect.derivative + 0:.7g}"
         for side, effect in kink._asdict().items()
@@ -180,7 +186,8 @@ class _Response:
             point = _moved(self.system, direction, step)
             return arf(self.evaluator.at(point)[self._differenced.name])
 
-        return Curve(after, self._at_zero, self._noise, self._first_step)
+        shortest = Fraction(0) if self.evaluator.timed is None else _SHORTEST_STEP_IN_TIME
+        return Curve(after, self._at_zero, self._noise, self._first_step, shortest)
 
     def _solve_first_points(self, directions: Mapping[str, Direction]) -> None:
         """Solve together the points that every curve needs, which is quicker than one by one."""
