@@ -14,7 +14,7 @@ from .analysis.kernel_table import KernelTable as KernelTable
 from .analysis.kernel_table import Transition as Transition
 from .analysis.laplace import Transforms as Transforms
 from .analysis.laplace import laplace as laplace
-from .analysis.optimize import Optimum as Optimum
+from .analysis.optimization.optimum import Optimum as Optimum
 from .analysis.optimize import optimize as optimize
 from .analysis.sensitivity import Effect as Effect
 from .analysis.sensitivity import Kink as Kink

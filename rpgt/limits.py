@@ -56,3 +56,10 @@ REPLACEMENT_ROWS = 100_000
 
 #: The kinks and jumps along one parameter that a search looks at.
 BREAKPOINTS = 300
+
+OPTIMIZED_PARAMETERS = 50
+# The combinations of whole numbers that `optimize` tries in full: where each is quick, where each
+# is a plant to build or is slow to solve, and where each needs a search of other parameters.
+COMBINATIONS = 200_000
+COSTLY_COMBINATIONS = 500
+SEARCHED_COMBINATIONS = 64

@@ -2,32 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
+from typing import get_args
 
 import numpy as np
 
+from rpgt import limits
+from rpgt.analysis.optimization.box import Box
+from rpgt.analysis.optimization.constraints import Constraint, read_constraints
+from rpgt.analysis.optimization.integers import search_integers
+from rpgt.analysis.optimization.limiting import TIE, binding, moved_to_bounds, wholes_on_bounds
+from rpgt.analysis.optimization.loss import Loss, Trial, best_of
+from rpgt.analysis.optimization.optimum import Optimum, Side, Sides
+from rpgt.analysis.optimization.problem import Problem
+from rpgt.analysis.optimization.roughness import jump_notes, sharpened
+from rpgt.analysis.optimization.search import search
 from rpgt.analysis.points import Evaluator, with_most_digits
 from rpgt.analysis.ranges import Bounds, read_bounds
-from rpgt.analysis.roughness import jump_notes, sharpened
-from rpgt.analysis.search import Loss, Trial, search
-from rpgt.analysis.settings import read_varying
-from rpgt.errors import refusal
+from rpgt.analysis.settings import Point, read_varying
+from rpgt.errors import Faults, ModelError, listing, located, refusal, suggest
+from rpgt.expressions.doubles import FloatAlgebra
+from rpgt.expressions.parser import parse_name
+from rpgt.faults import Place
 from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
 from rpgt.model.measures import Measure
+from rpgt.model.reader import read_parameters, reassigned, require_diagram
 from rpgt.model.system import System
-from rpgt.notation.document import Block, Table
-from rpgt.notation.results import Printable
-from rpgt.notation.symbols import typeset
 from rpgt.numerics.floats import precise, to_float
 from rpgt.numerics.roots import Interval
 
-Side = Literal["lower", "upper"]
-
-_MOST_PARAMETERS = 8
-# Two losses are equal if their relative difference is no more than this.
-_TIE = 1e-13
 # If more than this fraction of the points is invalid, the bounds are probably a mistake.
 _MOST_INVALID = 0.9
 
@@ -38,13 +43,15 @@ def optimize(
     bounds: Mapping[str, Bounds],
     *,
     minimize: bool | None = None,
+    subject_to: str | Iterable[str] | None = None,
+    integers: str | Iterable[str] | None = None,
     values: ParameterValues | None = None,
     clocks: ClockLaws | None = None,
 ) -> Optimum:
     """Find the best value of a measure, with each of some parameters within its bounds.
 
     The whole box is sampled first. The most promising samples are then refined, by Brent's method
-    for one parameter and by the Nelder–Mead simplex method for several. The best setting may lie
+    for one parameter and by sequential quadratic programming for several. The best setting may lie
     on a kink, or beside a jump, which a note then says.
 
     Parameters
@@ -54,27 +61,34 @@ def optimize(
     measure : str
         The measure's name.
     bounds : mapping
-        Parameter -> (low, high), for up to 8 parameters.
+        Parameter -> (low, high), for up to 50 parameters.
     minimize : bool, optional
         By default the profit, the availability and the MTSF are maximised, and the other measures
         are minimised.
+    subject_to : str or list of str, optional
+        Constraints on parameters and measures, such as "availability >= 0.99" or "a + 2*b <= 10".
+    integers : str or list of str, optional
+        The parameters that take only whole values. Those that set a plant's size always do.
     values, clocks : mapping, optional
         Parameter values and laws that replace the model's own.
 
     Returns
     -------
     Optimum
-        The best value, the parameters' values there, and which of them lie on a bound.
+        The best value, the parameters' values there, and the bounds and constraints that bind.
 
     Raises
     ------
     ModelError
-        If the model is invalid, or is invalid nearly everywhere within the bounds, or if the
-        measure has a pole there.
+        If the model is invalid, or is invalid nearly everywhere within the bounds; if the
+        measure has a pole there; or if no setting is found that meets the constraints.
 
     References
     ----------
     Brent, R. P. (1973). *Algorithms for Minimization Without Derivatives*. Prentice-Hall.
+
+    Kraft, D. (1988). *A Software Package for Sequential Quadratic Programming*. Technical report
+    DFVLR-FB 88-28, DLR German Aerospace Center.
 
     Nelder, J. A. and Mead, R. (1965). A simplex method for function minimization. *The Computer
     Journal* 7, 308–313.
@@ -84,131 +98,175 @@ def optimize(
     >>> import rpgt
     >>> rpgt.optimize(rpgt.example("cold_standby"), "availability", {"alpha": (0.1, 2)}).on_bound
     {'alpha': 'upper'}
+    >>> best = rpgt.optimize(
+    ...     rpgt.example("cold_standby"), "mtsf", {"alpha": (0.1, 2)},
+    ...     minimize=True, subject_to="availability >= 0.99",
+    ... )
+    >>> round(best.values["alpha"], 6), best.binding
+    (0.946243, ('availability >= 0.99',))
     """
-    given_box = _read_box(bounds)
-    centre = {name: sum(interval) / 2 for name, interval in given_box.items()}
-    system, names = read_varying(model, centre, values, clocks, [measure])
-    (chosen,) = system.asked
+    ranges = _read_ranges(bounds)
+    declared = require_diagram(model).graph.get("parameters")
+    known = [name for table in (declared, values) for name in read_parameters(table, Faults())]
+    constraints = read_constraints(subject_to, [*known, *ranges])
+    whole = _read_integers(integers, ranges)
+    measures = [measure, *(name for each in constraints for name in each.written.values())]
+    starts = {name: _start(ends, name in whole) for name, ends in ranges.items()}
+    system, _ = read_varying(model, starts, values, clocks, measures)
+    for constraint in constraints:
+        constraint.check_names(system)
+    chosen = system.asked[0]
     minimized = not chosen.more_is_better if minimize is None else bool(minimize)
-    loss = _loss(system, chosen, dict(zip(names, given_box.values(), strict=True)), minimized)
+    box = Box.of(ranges, [*whole, *system.size_parameters])
+    loss = Loss(_problem(system, box, chosen, minimized, constraints), box)
 
-    trials = search(loss)
-    notes = [*_invalid_notes(trials, loss), *loss.notes]
-    best = min(trials, key=lambda trial: trial.loss)
-    worst_loss = max(trial.loss for trial in trials if trial.is_valid)
-    point = best.point
-    on_bound: dict[str, Side] = {}
-    if worst_loss - best.loss <= _TIE * abs(best.loss):
-        notes.append(
-            f"{chosen.name} is the same throughout these bounds, so any setting is as good."
-        )
-    else:
-        best = sharpened(best, loss)
-        notes += jump_notes(best, loss, chosen.name)
-        point, on_bound = _move_to_bounds(best, loss)
-    notes += [
-        f"The best {name} lies on its {side} bound. If it can go further, that may do better."
-        for name, side in on_bound.items()
-    ]
+    trials = search_integers(loss) if box.is_whole.any() else search(loss)
+    notes = [*_invalid_notes(trials, loss.problem), *loss.problem.notes]
+    best = best_of(*trials)
+    if not best.is_feasible:
+        raise _infeasible(best, loss, constraints)
+    point, on_bound = _settled(best, loss, chosen, notes)
 
-    # The value is given in full precision, with the caveats of this one point alone.
-    setting = dict(zip(names, point.tolist(), strict=True))
-    evaluator = Evaluator(system, [chosen])
-    with precise():
-        value = to_float(evaluator.at(setting)[chosen.name])
-    notes += evaluator.report_caveats()
-    return Optimum(chosen.name, value, setting, on_bound, minimized, system.name, tuple(notes))
+    # The values are given in full precision, with the caveats of this one point alone.
+    setting = box.setting(point)
+    evaluator = Evaluator(system, system.asked)
+    found = _measures_at(evaluator, setting)
+    binds = zip(constraints, binding(point, loss), strict=True)
+    return Optimum(
+        measure=chosen.name,
+        best=found[chosen.name],
+        values=setting,
+        on_bound=on_bound,
+        minimized=minimized,
+        name=system.name,
+        notes=(*notes, *evaluator.report_caveats()),
+        constraints={each.text: _sides(each, system, setting, found) for each in constraints},
+        binding=tuple(constraint.text for constraint, is_binding in binds if is_binding),
+    )
 
 
-def _read_box(bounds: object) -> dict[str, Interval]:
-    """Read each parameter's bounds."""
-    if not isinstance(bounds, Mapping) or not 0 < len(bounds) <= _MOST_PARAMETERS:
+def _read_ranges(bounds: object) -> dict[str, Interval]:
+    """Read each parameter's name and bounds."""
+    if not isinstance(bounds, Mapping) or not 0 < len(bounds) <= limits.OPTIMIZED_PARAMETERS:
         raise refusal(
-            f"optimize takes 1 to {_MOST_PARAMETERS} parameters.",
+            f"optimize takes 1 to {limits.OPTIMIZED_PARAMETERS} parameters.",
             'Give each with its bounds, as in {"T": (5, 200)}.',
         )
-    return {name: read_bounds(name, given) for name, given in bounds.items()}
+    ranges = {}
+    for given, ends in bounds.items():
+        with located(Place.parameter(given)):
+            name = parse_name(given)
+            if name in ranges:
+                raise refusal("it is given twice.", "Keep one.")
+        ranges[name] = read_bounds(given, ends)
+    return ranges
 
 
-def _loss(system: System, measure: Measure, box: dict[str, Interval], minimized: bool) -> Loss:
-    """Make the function to be minimised."""
+def _read_integers(given: object, ranges: Mapping[str, Interval]) -> list[str]:
+    """Read the names of the parameters that take whole values."""
+    if given is None:
+        return []
+    with located("integers"):
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            given = [given]
+        names = list(map(parse_name, given))
+        for name in names:
+            if name not in ranges:
+                raise refusal(f"{name} has no bounds.", suggest(name, ranges))
+    return names
+
+
+def _start(ends: Interval, is_whole: bool) -> float:
+    """Give a value in a range, for a parameter that has none in the model."""
+    return math.ceil(ends[0]) if is_whole else sum(ends) / 2
+
+
+def _problem(
+    system: System, box: Box, measure: Measure, minimized: bool, constraints: Sequence[Constraint]
+) -> Problem:
+    """State the problem as a loss to be minimised."""
     sign = 1 if minimized else -1
-    centre = {name: sum(interval) / 2 for name, interval in box.items()}
-    finer = with_most_digits(system, measure, centre)
-    return Loss(Evaluator(system, [finer]), box, sign if finer is measure else -sign)
+    finer = with_most_digits(system, measure, box.setting((box.low + box.high) / 2))
+    return Problem(system, box.names, finer, sign if finer is measure else -sign, constraints)
 
 
-def _invalid_notes(trials: list[Trial], loss: Loss) -> list[str]:
+def _invalid_notes(trials: Sequence[Trial], problem: Problem) -> list[str]:
     """Give a note if some of the points were invalid, or refuse if nearly all were."""
     invalid = sum(not trial.is_valid for trial in trials)
     if not invalid:
         return []
-    if loss.first_error is not None and invalid > _MOST_INVALID * len(trials):
-        raise loss.first_error
-    return [f"Part of the range is invalid, and was skipped: {loss.first_error}"]
+    if problem.first_error is not None and invalid > _MOST_INVALID * len(trials):
+        raise problem.first_error
+    return [f"Part of the range is invalid, and was skipped: {problem.first_error}"]
 
 
-def _move_to_bounds(best: Trial, loss: Loss) -> tuple[np.ndarray, dict[str, Side]]:
-    """Put each parameter on a bound where that is no worse. A local method only gets near one."""
-    sides: dict[Side, np.ndarray] = {"lower": loss.low, "upper": loss.high}
-    point = best.point
-    on_bound: dict[str, Side] = {}
-    for position, name in enumerate(loss.parameters):
-        for side, ends in sides.items():
-            moved = point.copy()
-            moved[position] = ends[position]
-            if loss(moved) <= best.loss + _TIE * abs(best.loss):
-                point = moved
-                on_bound[name] = side
-                break
-    return point, on_bound
+def _settled(
+    best: Trial, loss: Loss, measure: Measure, notes: list[str]
+) -> tuple[np.ndarray, dict[str, Side]]:
+    """Put the best point exactly on its kinks and bounds, and add the notes on those."""
+    if loss.problem.greatest - loss.problem.least <= TIE * abs(best.loss):
+        if loss.problem.constraints:
+            notes.append(f"{measure} is the same at each setting that was tried.")
+        else:
+            notes.append(
+                f"{measure} is the same throughout these bounds, so any setting is as good."
+            )
+        return best.point, {}
+    point = best.point.copy()
+    on_bound = wholes_on_bounds(point, loss)
+    if (is_free := ~loss.box.is_whole).any():
+        free = loss.holding(point)
+        best = sharpened(Trial(free(point[is_free]), point[is_free]), free)
+        notes += jump_notes(best, free, measure.name)
+        point[is_free], sides = moved_to_bounds(best, free)
+        on_bound |= sides
+    for side in get_args(Side):
+        names = [name for name in loss.box.names if on_bound.get(name) == side]
+        if len(names) == 1:
+            notes.append(
+                f"The best {names[0]} lies on its {side} bound. If it can go further, that may do "
+                "better."
+            )
+        elif names:
+            notes.append(
+                f"The best {listing(names)} lie on their {side} bounds. If they can go further, "
+                "that may do better."
+            )
+    return point, {name: on_bound[name] for name in loss.box.names if name in on_bound}
 
 
-@dataclass(repr=False)
-class Optimum(Printable):
-    """The best setting that `optimize` found.
+def _measures_at(evaluator: Evaluator, setting: Point) -> dict[str, float]:
+    """Compute an evaluator's measures at one setting."""
+    with precise():
+        return {name: to_float(value) for name, value in evaluator.at(setting).items()}
 
-    Attributes
-    ----------
-    measure : str
-        The measure's name.
-    best : float
-        Its best value.
-    values : dict
-        Parameter -> its value at the optimum.
-    on_bound : dict
-        Parameter -> "lower" or "upper", for each parameter whose best value is a bound.
-    minimized : bool
-        Whether the best value is the least.
-    name : str
-        The model's name.
-    notes : tuple of str
-        Any caveats.
-    """
 
-    _heading = "The best setting"
+def _sides(
+    constraint: Constraint, system: System, setting: Point, found: Mapping[str, float]
+) -> Sides:
+    """Evaluate the two sides of a constraint, given the measures at a setting."""
+    known = {name: float(value) for name, value in reassigned(system, setting).values.known.items()}
+    known |= {name: found[each.name] for name, each in constraint.measures(system).items()}
+    algebra = FloatAlgebra(known.__getitem__)
+    with np.errstate(all="ignore"):
+        return Sides(
+            *(float(algebra.evaluate(side)) for side in (constraint.left, constraint.right))
+        )
 
-    measure: str
-    best: float
-    values: dict[str, float]
-    on_bound: dict[str, Side]
-    minimized: bool
-    name: str = ""
-    notes: tuple[str, ...] = ()
 
-    def _blocks(self) -> list[Block]:
-        extreme = "least" if self.minimized else "greatest"
-        rows = [(typeset(name), value) for name, value in self.values.items()]
-        return [
-            (f"The {extreme} {self.measure} is ", self.best, "."),
-            Table(("parameter", "best value"), rows, digits=7),
-        ]
-
-    def _data(self) -> dict[str, object]:
-        return {
-            "measure": self.measure,
-            "best": self.best,
-            "values": self.values,
-            "on_bound": self.on_bound,
-            "minimized": self.minimized,
-        }
+def _infeasible(nearest: Trial, loss: Loss, constraints: Sequence[Constraint]) -> ModelError:
+    """Make the error for constraints that cannot be met, which shows how near the search came."""
+    system = loss.problem.system
+    setting = loss.box.setting(nearest.point)
+    found = _measures_at(Evaluator(system, system.asked), setting)
+    (violations,) = loss.problem.violations(loss.outcomes(nearest.point[None]).slacks)
+    shortfalls = []
+    for constraint in compress(constraints, violations):
+        left, right = _sides(constraint, system, setting, found)
+        shortfalls.append(f"the sides of {constraint.text} are {left:.12g} and {right:.12g}")
+    place = listing(f"{name} = {value:.7g}" for name, value in setting.items())
+    return refusal(
+        "the problem is infeasible: no setting within the bounds was found that meets the "
+        f"constraints. The nearest is {place}, where {'; and '.join(shortfalls)}.",
+        "Widen the bounds, or relax a constraint.",
+    )

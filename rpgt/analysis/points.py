@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
 from itertools import compress
 
 import numpy as np
@@ -15,12 +14,14 @@ from rpgt.analysis.notes import accuracy_notes, shortfall_notes, warn_if_unreach
 from rpgt.analysis.prepared import Prepared, Primaries, any_base
 from rpgt.analysis.refinement import numeric_kernel, rough_kernel
 from rpgt.analysis.settings import Point, Points, at_point, count_of, point_at
+from rpgt.analysis.sizes import sized_groups
 from rpgt.analysis.timed_points import TimedEvaluator
 from rpgt.errors import ModelError, warn
 from rpgt.kernel.caveats import OverlapAccuracy
 from rpgt.kernel.chain import Kernel
 from rpgt.kernel.overlap.resolution import Resolution
 from rpgt.kernel.regeneration import has_overlap
+from rpgt.model.blueprint import Size
 from rpgt.model.cautions import age_notes
 from rpgt.model.measures import Measure
 from rpgt.model.reader import reassigned
@@ -61,6 +62,7 @@ class Evaluator:
         #: The worst accuracy of overlapping clocks so far, against its aim.
         self._overlap: OverlapAccuracy | None = None
         self._held_order: int | None = None
+        self._recordings: dict[Size, Prepared | None] = {}
 
     def is_costly(self) -> bool:
         """Tell whether inversion, or overlapping clocks, make each point slow to solve."""
@@ -94,20 +96,21 @@ class Evaluator:
     def at_each(self, points: Sequence[Point]) -> list[dict[str, Number] | None]:
         """Compute what `at` gives at several points, or None where it is no quicker to ask here."""
         systems = {}
-        if self.timed is None and self._prepared is not None:
+        if self.timed is None and self._prepared(self.system) is not None:
             for index, point in enumerate(points):
                 with suppress(ModelError):
-                    systems[index] = reassigned(self.system, point)
+                    if (system := reassigned(self.system, point)).size == self.system.size:
+                        systems[index] = system
         found = self._solve_together(systems)
         return [found.get(index) for index in range(len(points))]
 
     def _solve_together(self, systems: Mapping[int, System]) -> dict[int, dict[str, Number]]:
         """Solve in full precision those of some systems that have the recorded diagram."""
-        if not systems or self._prepared is None:
+        if not systems or (prepared := self._prepared(self.system)) is None:
             return {}
         arithmetic = PreciseArrays([system.values for system in systems.values()])
         try:
-            primaries = self._prepared.run(arithmetic)
+            primaries = prepared.run(arithmetic)
         except Uneven as uneven:
             kept = compress(systems.items(), ~uneven.mask)
             return self._solve_together(dict(kept))
@@ -122,18 +125,20 @@ class Evaluator:
                 found[index] = self._finished(Primaries(own, primaries.error), system, floats)
         return found
 
-    @cached_property
-    def _prepared(self) -> Prepared | None:
-        """The solution at the system's own values, to be repeated at others."""
-        with precise():
-            return Prepared.of(self.system, self.measures)
+    def _prepared(self, system: System) -> Prepared | None:
+        """Give the solution to repeat for a system: the one at its size that was recorded first."""
+        if system.size not in self._recordings:
+            with precise():
+                first = self.system if system.size == self.system.size else system
+                self._recordings[system.size] = Prepared.of(first, self.measures)
+        return self._recordings[system.size]
 
     def _repeated(self, system: System, arithmetic: Arithmetic) -> dict[str, Number] | None:
         """Repeat the recorded solution, if there is one and it holds at these values."""
-        if self._prepared is None:
+        if (prepared := self._prepared(system)) is None:
             return None
         try:
-            return self._finished(self._prepared.run(arithmetic), system, arithmetic)
+            return self._finished(prepared.run(arithmetic), system, arithmetic)
         except OffTape:
             return None
 
@@ -165,29 +170,36 @@ class Evaluator:
 
     def _over_kernels(self, points: Points, title: str) -> dict[str, np.ndarray]:
         """Compute the measures that do not depend on time, in batches."""
-        size = count_of(points)
-        results = {measure.name: np.empty(size) for measure in self.measures}
-        step = self._batch_size()
-        # A stack of batches, with the first on top. A slice copies nothing.
-        pending: list[slice | np.ndarray] = [
-            slice(start, start + step) for start in reversed(range(0, size, step))
-        ]
-        with progress(title, size) as advance, precise():
-            while pending:
-                where = pending.pop()
-                batch = {name: column[where] for name, column in points.items()}
-                try:
-                    found = self._solve_batch(batch)
-                except (Uneven, FloatingPointError, ModelError) as obstacle:
-                    if count_of(batch) < FEWEST_TOGETHER:
-                        raise
-                    indices = np.arange(*where.indices(size)) if isinstance(where, slice) else where
-                    pending += reversed(_split(indices, obstacle))
-                    continue
-                for name, column in found.items():
-                    results[name][where] = np.asarray(column)
-                advance(count_of(batch))
+        results = {measure.name: np.empty(count_of(points)) for measure in self.measures}
+        with progress(title, count_of(points)) as advance, precise():
+            for system, indices in sized_groups(self.system, points):
+                for where, found in self._in_batches(system, points, indices):
+                    for name, column in found.items():
+                        results[name][where] = np.asarray(column)
+                    advance(len(indices[where] if isinstance(where, slice) else where))
         return results
+
+    def _in_batches(
+        self, system: System, points: Points, indices: np.ndarray
+    ) -> Iterator[tuple[slice | np.ndarray, Mapping[str, Number]]]:
+        """Solve some of the points, and give where each batch is, and its measures."""
+        step = self._batch_size(system)
+        parts = [slice(start, start + step) for start in reversed(range(0, len(indices), step))]
+        # A stack of batches, with the first on top. A slice of all the points copies nothing.
+        is_all = len(indices) == count_of(points)
+        pending: list[slice | np.ndarray] = [part if is_all else indices[part] for part in parts]
+        while pending:
+            where = pending.pop()
+            batch = {name: column[where] for name, column in points.items()}
+            try:
+                found = self._solve_batch(system, batch)
+            except (Uneven, FloatingPointError, ModelError) as obstacle:
+                if count_of(batch) < FEWEST_TOGETHER:
+                    raise
+                failed = indices[where] if isinstance(where, slice) else where
+                pending += reversed(_split(failed, obstacle))
+            else:
+                yield where, found
 
     def report_caveats(self, overflow_matters: bool = True) -> tuple[str, ...]:
         """Give the notes on the work so far, and raise as warnings those that bear on numbers."""
@@ -204,31 +216,31 @@ class Evaluator:
         in_time = [] if self.timed is None else self.timed.other_notes()
         return (*notes, *in_time, *age_notes(self.system))
 
-    def _batch_size(self) -> int:
+    def _batch_size(self, system: System) -> int:
         """Choose how many points to solve at once, within a bound on the memory."""
-        numbers = len(self.system)
-        if any(law and law.constant_rate is None for law in self.system.clocks.values()):
+        numbers = len(system)
+        if any(law and law.constant_rate is None for law in system.clocks.values()):
             numbers **= 2  # quadrature holds a matrix for each point
-        if self._prepared is not None:
-            numbers = max(numbers, self._prepared.tape.size)
+        if (prepared := self._prepared(system)) is not None:
+            numbers = max(numbers, prepared.tape.size)
         return min(_BATCH, _BATCH_NUMBERS // numbers + FEWEST_TOGETHER)
 
-    def _solve_batch(self, points: Points) -> Mapping[str, Number]:
+    def _solve_batch(self, system: System, points: Points) -> Mapping[str, Number]:
         """Solve a batch together, or point by point if it is very small."""
         if count_of(points) < FEWEST_TOGETHER:
             rows = []
             for index in range(count_of(points)):
                 point = point_at(points, index)
                 with at_point(point):
-                    rows.append(self._solve_one(reassigned(self.system, point)))
+                    rows.append(self._solve_one(reassigned(system, point)))
             return {name: np.array([to_float(row[name]) for row in rows]) for name in rows[0]}
-        if len(self.system) > limits.SWEEP_STATES:
+        if len(system) > limits.SWEEP_STATES:
             raise FloatingPointError  # so that the batch is split down to single points
-        arrays = Arrays(self.system.parameters, self.system.values, points)
+        arrays = Arrays(system.parameters, system.values, points)
         # Nothing is subtracted, so doubles are accurate unless a number leaves their range.
         with np.errstate(all="raise"):
-            results = self._repeated(self.system, arrays)
-            return results or self._solve(Kernel(self.system, arrays, fast=True))
+            results = self._repeated(system, arrays)
+            return results or self._solve(Kernel(system, arrays, fast=True))
 
     def _solve(self, kernel: Kernel) -> dict[str, Number]:
         """Compute the measures from a kernel."""

@@ -144,7 +144,7 @@ class Sweep(SystemResult[np.ndarray]):
         """Find the points at which the profit changes sign along the first parameter.
 
         Each is solved for exactly, and not interpolated between the points of the grid. A change
-        of sign by a jump or at a pole is not a cut-off point.
+        of sign by a jump, at a pole or between two sizes of a plant is not a cut-off point.
 
         Returns
         -------
@@ -163,6 +163,8 @@ class Sweep(SystemResult[np.ndarray]):
                 "Give the model a profit, and include it in the measures.",
             )
         (parameter, axis), *others = self.axes.items()
+        if parameter in self._system.size_parameters:
+            return []
         rising = np.argsort(axis)
         profitable = self[profit.name][rising] > 0
         points: list[dict[str, float]] = []

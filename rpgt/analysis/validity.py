@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rpgt.analysis.settings import Points, at_point, count_of, point_at
+from rpgt.analysis.sizes import sized_groups
 from rpgt.errors import ModelError
 from rpgt.expressions.tree import Expression
 from rpgt.laws import SUM_TOLERANCE, Law
@@ -52,13 +53,18 @@ class Validity:
 
     def require(self, points: Points) -> None:
         """Refuse the points if the system is invalid at any of them."""
-        for index in self._critical(points):
-            point = point_at(points, index)
-            with at_point(point):
-                reassigned(self._system, point)
+        for system, indices in sized_groups(self._system, points):
+            validity, group = self, points
+            if system is not self._system:
+                validity = Validity(system, list(points))
+                group = {name: column[indices] for name, column in points.items()}
+            for index in validity._critical(group):
+                point = point_at(group, index)
+                with at_point(point):
+                    reassigned(system, point)
 
     def mask(self, points: Points) -> np.ndarray:
-        """Mark the points at which the system is valid."""
+        """Mark the points at which the system is valid. They must not set its size."""
         valid = np.full(count_of(points), not self._laws)
         invalid = np.zeros_like(valid)
         try:

@@ -7,15 +7,15 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal
 
-import numpy as np
-
-from rpgt import limits
-from rpgt.builders.explore import add_reachable_states
-from rpgt.builders.plant_rule import REPAIRMAN, PlantRule, Preemption
+from rpgt.builders.counts import count_value
+from rpgt.builders.plant_blueprint import PlantBlueprint, add_plant
+from rpgt.builders.plant_rule import MOST_REPAIRMEN, REPAIRMAN, PlantRule, Preemption
+from rpgt.builders.plant_size import refuse_if_too_large
 from rpgt.builders.rate_or_law import RateOrLaw
 from rpgt.builders.subsystem import SUBSYSTEM_KEYS, CheckedSubsystem, Subsystem
-from rpgt.errors import Faults, brief, choose, refusal, whole_number
+from rpgt.errors import Faults, brief, choose, refusal
 from rpgt.expressions.values import evaluate_parameters
+from rpgt.model.blueprint import BLUEPRINT_KEY
 from rpgt.model.graph import ClockLaws, Model
 from rpgt.model.reader import as_table, read, read_parameters
 
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 
 __all__ = ["SUBSYSTEM_KEYS", "Subsystem", "plant"]
 
-_MOST_REPAIRMEN = 1000
 # A subsystem's name must differ from the repairmen's, since both name measures: busy.NAME.
 _UNUSABLE_NAME = re.compile(rf"{REPAIRMAN}[0-9]*|\s*")
 
@@ -33,7 +32,7 @@ _UNUSABLE_NAME = re.compile(rf"{REPAIRMAN}[0-9]*|\s*")
 def plant(
     subsystems: Sequence[Subsystem],
     *,
-    repairmen: int = 1,
+    repairmen: int | str = 1,
     priority: Sequence[str] | None = None,
     preemptive: bool | Literal["repeat", "resume"] = False,
     name: str | None = None,
@@ -49,8 +48,9 @@ def plant(
     ----------
     subsystems : sequence of Subsystem
         One or more subsystems, each with its own name.
-    repairmen : int, default 1
-        The number of repairs that can be in progress at once.
+    repairmen : int or expression, default 1
+        The number of repairs that can be in progress at once. Like a subsystem's `units` and
+        `needed`, it may use parameters. They need values here, and a study can vary them.
     priority : list of str, optional
         The names of subsystems, the most urgent first. Those that are left out follow, in the
         order of `subsystems`.
@@ -85,12 +85,16 @@ def plant(
     ['pump 2/2, motor 1/1', 'pump 1/2*, motor 1/1']
     """
     rule = _checked_rule(subsystems, repairmen, priority, preemptive, _reader(parameters))
-    _refuse_if_too_large(rule)
-    diagram = Model()
-    add_reachable_states(diagram, rule.initial, rule, limits.EXPLORED_STATES)
-    clocks = _clocks(rule) or None
-    model = Model(name, parameters=parameters, clocks=clocks, initial=0, profit=profit)
-    _copy_numbered(diagram, model)
+    refuse_if_too_large(rule)
+    blueprint = PlantBlueprint(rule, subsystems, repairmen)
+    clocks = dict(_clocks(rule))
+    if blueprint.counts:
+        blueprint.refuse_shared_clocks()
+        clocks = {clock: clocks[clock] for clock in blueprint.first_clocks if clock in clocks}
+    model = Model(name, parameters=parameters, clocks=clocks or None, initial=0, profit=profit)
+    add_plant(model, rule)
+    if blueprint.counts:
+        model.graph[BLUEPRINT_KEY] = blueprint
     # Reading reports any fault here, and not when the model is first used.
     read(model)
     return model
@@ -133,7 +137,7 @@ def _checked_rule(
     with faults.at("preemptive"):
         preemption = _preemption(preemptive)
     faults.raise_any()
-    crew = whole_number("repairmen", repairmen, 1, _MOST_REPAIRMEN)
+    crew = count_value("repairmen", repairmen, reader.values, MOST_REPAIRMEN)
     return PlantRule(checked, order, crew, preemption)
 
 
@@ -183,48 +187,3 @@ def _clocks(rule: PlantRule) -> ClockLaws:
         if uses > 1:
             raise refusal(f"two subsystems would both have the clock {name}.", "Rename one.")
     return dict(clocks)
-
-
-def _copy_numbered(diagram: Model, model: Model) -> None:
-    """Copy the diagram into the model, with the states numbered in their order."""
-    number = {state: position for position, state in enumerate(diagram)}
-    model.add_nodes_from((number[state], data) for state, data in diagram.nodes(data=True))
-    for source, target, data in diagram.edges(data=True):
-        model.add_edge(number[source], number[target], **data)
-
-
-def _refuse_if_too_large(rule: PlantRule) -> None:
-    """Refuse a plant that is sure to have too many states, without the wait for building it."""
-    fewest = _count_states(rule.subsystems, repairs=0)
-    if not rule.preemptive:
-        # Without pre-emption, a state also records where the repairmen are.
-        fewest = max(fewest, _count_states(rule.subsystems, repairs=rule.repairmen))
-    if fewest > limits.EXPLORED_STATES:
-        raise refusal(
-            f"it has more than {limits.EXPLORED_STATES:,} states, which is the limit.",
-            "Merge the subsystems that have no spares into one, or model a part of the plant.",
-        )
-
-
-def _count_states(subsystems: Sequence[CheckedSubsystem], repairs: int) -> float:
-    """Give a lower bound on the ways to have units failed, with exactly `repairs` in repair.
-
-    Each array is a generating polynomial: its entry c counts the ways with c units in repair.
-    Putting subsystems in series multiplies their polynomials.
-    """
-    length = repairs + 1
-    plant_working = np.ones(1)
-    plant_stopped = np.zeros(1)
-    for subsystem in subsystems:
-        # With c in repair, a subsystem that works has from c to `spare_units` failed.
-        working = np.arange(subsystem.spare_units + 1.0, 0, -1)[:length]
-        # One that has stopped has just one possible number failed.
-        stopped = np.ones_like(working)
-        # Nothing fails in a stopped plant, so exactly one subsystem has stopped.
-        plant_stopped = np.convolve(plant_stopped, working) + np.convolve(plant_working, stopped)
-        plant_stopped = plant_stopped[:length]
-        plant_working = np.convolve(plant_working, working)[:length]
-        if plant_working[0] > limits.EXPLORED_STATES:
-            # The plant is too large already, and the counts could go on to overflow.
-            return float(plant_working[0])
-    return float((plant_working + plant_stopped)[repairs:].sum())

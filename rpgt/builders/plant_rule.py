@@ -22,6 +22,7 @@ Preemption: TypeAlias = Literal["repeat", "resume"] | None
 
 #: The name of the first repairman. The others are repairman2, repairman3, and so on.
 REPAIRMAN = "repairman"
+MOST_REPAIRMEN = 1000
 
 
 class PlantState(NamedTuple):

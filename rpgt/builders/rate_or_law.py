@@ -23,7 +23,7 @@ class RateOrLaw:
 
     def __init__(self, names: frozenset[str], values: Values) -> None:
         self._names = names
-        self._values = values
+        self.values = values
 
     def is_law(self, value: object) -> bool:
         """Say whether the value is meant as a law. Refuse text that may well be either."""
@@ -53,8 +53,8 @@ class RateOrLaw:
         exponent = _as_rate(argument)
         if exponent is None:
             return
-        if self._values.has(exponent):
-            if self._values(exponent) <= 0:
+        if self.values.has(exponent):
+            if self.values(exponent) <= 0:
                 return
         elif exponent.text.startswith("-"):
             return

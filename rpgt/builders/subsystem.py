@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import TYPE_CHECKING, Literal
 
 from rpgt import limits
+from rpgt.builders.counts import count_value
 from rpgt.builders.rate_or_law import RateOrLaw
-from rpgt.errors import brief, choose, refusal, whole_number
+from rpgt.errors import brief, choose, refusal
 from rpgt.expressions.doubles import constant
 from rpgt.expressions.parser import parse
 from rpgt.expressions.tree import Constant, Expression, Name
+from rpgt.expressions.values import Values
 from rpgt.laws import parse_law
 
 if TYPE_CHECKING:
@@ -34,9 +37,9 @@ class Subsystem:
         or is a hot spare, and the plant runs. A repair makes it as good as new.
     repair : number, expression or law
         The repair rate of a unit, or the law of its repair time.
-    units : int, default 1
-        The number of units.
-    needed : int, default 1
+    units : int or expression, default 1
+        The number of units. If it is a parameter, it can be swept and optimised.
+    needed : int or expression, default 1
         The number of units that must work. The others are spares.
     spares : {"cold", "warm", "hot"}, optional
         Cold spares cannot fail, warm spares fail at the rate `spare_failure`, and hot spares fail
@@ -60,8 +63,8 @@ class Subsystem:
     _: KW_ONLY
     failure: ExpressionLike | LawLike
     repair: ExpressionLike | LawLike
-    units: int = 1
-    needed: int = 1
+    units: int | str = 1
+    needed: int | str = 1
     spares: Spares | None = None
     spare_failure: ExpressionLike | None = None
     reduced_capacity: ExpressionLike | None = None
@@ -84,8 +87,7 @@ class CheckedSubsystem:
                 "Give a rate or a law for each.",
             )
         self.name = str(given.name)
-        self.units = whole_number("units", given.units, 1, limits.EXPLORED_STATES)
-        self.needed = whole_number("needed", given.needed, 1, self.units)
+        self.units, self.needed = unit_counts(given, reader.values)
         self.spares = _kind_of_spares(given)
         if reader.is_law(given.spare_failure):
             raise refusal(
@@ -111,6 +113,12 @@ class CheckedSubsystem:
             self.repair_law = given.repair
         else:
             self.repair_rate = parse(given.repair)
+
+    def with_units(self, units: int, needed: int) -> CheckedSubsystem:
+        """Give the same subsystem at another size."""
+        resized = copy(self)
+        resized.units, resized.needed = units, needed
+        return resized
 
     @property
     def spare_units(self) -> int:
@@ -145,6 +153,12 @@ class CheckedSubsystem:
     def clock(self, bay: int) -> str:
         """Name the clock of a repair bay: g_pump, g_pump_2, and so on."""
         return f"g_{self.name}" if bay == 0 else f"g_{self.name}_{bay + 1}"
+
+
+def unit_counts(given: Subsystem, values: Values) -> tuple[int, int]:
+    """Evaluate a subsystem's `units` and `needed`."""
+    units = count_value("units", given.units, values, limits.EXPLORED_STATES)
+    return units, count_value("needed", given.needed, values, units)
 
 
 def multiple(count: int, rate: Expression) -> str:

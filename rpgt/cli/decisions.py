@@ -45,6 +45,18 @@ Minimize = Annotated[
         show_default=False,
     ),
 ]
+Constraints = Annotated[
+    list[str] | None,
+    Option(
+        "--subject-to",
+        metavar="CONSTRAINT",
+        help='A constraint in quotes, such as "availability >= 0.99". Repeat it for more.',
+    ),
+]
+Integers = Annotated[
+    list[str] | None,
+    Option("--integer", metavar="NAME", help="A parameter that takes whole values only."),
+]
 
 _FORMAT_OF_SUFFIX = {"csv": "csv", "json": "json", "md": "markdown", "tex": "latex"}
 
@@ -149,14 +161,26 @@ def optimize(
     measure: MeasureArgument,
     bounds: Bounds,
     minimize: Minimize = None,
+    constraints: Constraints = None,
+    integers: Integers = None,
     sets: Sets = None,
     clocks: Clocks = None,
     as_json: Json = False,
 ) -> None:
     """The best setting of bounded parameters."""
     box = {name: span(text) for name, text in assignments("the bounds", bounds, "T=5:200").items()}
+    whole = [name for names in integers or () for name in names.split(",")]
     with opened(model, sets, clocks) as (graph, overrides):
-        show(rpgt.optimize(graph, measure, box, minimize=minimize, **overrides), as_json)
+        best = rpgt.optimize(
+            graph,
+            measure,
+            box,
+            minimize=minimize,
+            subject_to=constraints,
+            integers=whole,
+            **overrides,
+        )
+    show(best, as_json)
 
 
 COMMANDS: Commands = (sweep, break_even, crossover, sensitivity, optimize)

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping
 
 import numpy as np
 
-from rpgt.errors import Faults, brief, refusal
+from rpgt.errors import Faults, brief, listing, refusal, warn
 from rpgt.expressions.values import Values
 from rpgt.faults import Place
 from rpgt.formats.toml_keys import ARROW, DASHES, FORMAT, state_key
@@ -19,6 +19,8 @@ from rpgt.model.reader import declared_clocks, read
 
 #: The key that each state has in the file.
 _Keys = dict[Hashable, str]
+
+_SIZED_PLANT_FORMAT = 2
 
 
 def to_toml(model: ModelGraph | Description) -> str:
@@ -38,13 +40,36 @@ def to_toml(model: ModelGraph | Description) -> str:
         format_needed(system.clocks.values(), system.values), _attributes_format(model)
     )
     clocks = declared_clocks(graph.get("clocks"), Faults())
+    laws = {name: law_text(law, Place.clock(name)) for name, law in clocks.items()}
+    if system.sizing is not None:
+        blueprint = system.sizing.blueprint
+        if not system.sizing.is_edited:
+            return _plant_text(model, top, blueprint.as_table(laws))
+        warn(
+            "The plant was changed after it was built, so it is saved as a diagram of one size. "
+            f"In the file, {listing(system.size_parameters)} will not change that size."
+        )
+        laws |= {each: laws.get(blueprint.first_clock(each), "general") for each in system.clocks}
     tables = {
         "parameters": graph.get("parameters"),
-        "clocks": {name: law_text(law, Place.clock(name)) for name, law in clocks.items()},
+        "clocks": laws,
         "states": _states_table(model, keys),
         "transitions": _transitions_table(model, keys),
     }
     return document_text(top, tables, graph.get("printed"))
+
+
+def _plant_text(model: ModelGraph, top: dict[str, object], plant: dict[str, object]) -> str:
+    """Write a plant whose size is a parameter as its description, so that the size stays free."""
+    subsystems = plant.pop("subsystems")
+    assert isinstance(subsystems, Mapping)
+    tables = {
+        "parameters": model.graph.get("parameters"),
+        "plant": plant,
+        "plant.subsystems": subsystems,
+    }
+    top = top | {"format": _SIZED_PLANT_FORMAT, "initial": None}
+    return document_text(top, tables, model.graph.get("printed"))
 
 
 def format_needed(laws: Iterable[Law | None], values: Values) -> int:

@@ -43,6 +43,14 @@ if TYPE_CHECKING:
 MeasureNames: TypeAlias = str | Iterable[str] | None
 Named = TypeVar("Named", bound=Measure)
 
+#: The names of measures that have no dot: those with no time, and those that need one.
+PLAIN_MEASURES = (
+    *(each.name for each in (MTSF, AVAILABILITY, UNAVAILABILITY, FAILURE_FREQUENCY)),
+    *(each.name for each in (MEAN_DOWN_TIME, MEAN_UP_TIME, FAILURE_TIME_VARIANCE)),
+    Profit.name,
+)
+CURVE_FAMILIES = (RELIABILITY.name, UNRELIABILITY.name, IntervalReliability.family)
+
 _INFINITY = ("inf", "∞", "infinity")
 _INTERVAL = IntervalReliability.family
 _STATE = StateProbability.family + "."

@@ -20,6 +20,7 @@ from rpgt.expressions.values import Values, evaluate_parameters
 from rpgt.faults import Place
 from rpgt.laws import Exponential, Law, parse_law
 from rpgt.model.attributes import read_flag
+from rpgt.model.blueprint import Blueprint, blueprint_of
 from rpgt.model.branches import check_branches
 from rpgt.model.catalogue import MeasureNames
 from rpgt.model.cautions import unbalanced
@@ -34,6 +35,7 @@ from rpgt.model.clock_checks import check_clock_names, idle_pauses
 from rpgt.model.graph import ClockLaws, Description, ModelGraph, ParameterValues
 from rpgt.model.keys import GRAPH_KEYS, ignored_attributes, misspelt_keys
 from rpgt.model.numbering import number_edges, number_states
+from rpgt.model.sizing import with_blueprint
 from rpgt.model.start import doubtful_start, read_initial
 from rpgt.model.system import System, TransitionKind
 
@@ -83,7 +85,8 @@ def read(
     declared = read_parameters(graph.get("parameters"), faults)
     overrides = read_parameters(values, faults, "values")
     parameters = declared | overrides
-    laws = _read_clocks(graph.get("clocks"), clocks, edges.kinds, parameters, faults)
+    blueprint = blueprint_of(diagram)
+    laws = _read_clocks(graph.get("clocks"), clocks, edges.kinds, parameters, blueprint, faults)
     system = System(
         name=str(graph.get("name") or ""),
         states=list(diagram),
@@ -104,6 +107,8 @@ def read(
         values=Values({}),
         restart=_read_restart(graph.get("restart"), faults),
     )
+    if blueprint is not None:
+        system = _at_own_size(with_blueprint(system, blueprint), parameters, faults)
 
     # Check the parts against each other: first the names, then the numbers.
     system = check_names(system, faults, has_stand_ins)
@@ -119,6 +124,8 @@ def read(
     check_overrides(system.names, overrides, faults)
     system = replace(system, sums=check_branches(system, faults))
     system = _evaluated(system, parameters, faults)
+    # Like a value that the caller gives, a size is no symbol in a formula.
+    system = replace(system, fixed=system.fixed.union(system.size_parameters))
     if numeric:
         check_complete(system, faults)
     faults.raise_any()
@@ -143,6 +150,15 @@ def reassigned(system: System, values: ParameterValues) -> System:
     return system
 
 
+def _at_own_size(system: System, parameters: Mapping[str, Expression], faults: Faults) -> System:
+    """Give a plant the size that its parameters set, which `values=` may have changed."""
+    assert system.sizing is not None
+    _, values = evaluate_parameters(parameters, faults)
+    faults.raise_any()
+    system = system.sizing.fitted(system, values)
+    return replace(system, on_call=system.workers)
+
+
 def _evaluated(
     system: System,
     parameters: Mapping[str, Expression],
@@ -151,6 +167,11 @@ def _evaluated(
 ) -> System:
     """Put in these parameters, and check every number that then has a value."""
     ordered, values = evaluate_parameters(parameters, faults)
+    if before is not None and system.sizing is not None:
+        faults.raise_any()
+        resized = system.sizing.fitted(system, values)
+        if resized is not system:
+            system, before = resized, None  # the new diagram has numbers of its own to check
     system = replace(system, parameters=ordered, values=values)
     check_numbers(system, faults, before)
     return system
@@ -230,11 +251,15 @@ def _read_clocks(
     overrides: object,
     kinds: list[TransitionKind],
     parameters: Collection[str],
+    blueprint: Blueprint | None,
     faults: Faults,
 ) -> dict[str, Law | None]:
     """Give the law of each clock that a transition uses. The others are checked and left out."""
     given = {squeeze(str(name)): law for name, law in declared_clocks(declared, faults).items()}
-    used = dict.fromkeys(kind.clock for kind in kinds if kind.clock is not None)
+    running = (kind.clock for kind in kinds if kind.clock is not None)
+    # Where the number of a subsystem's clocks varies, they share the law of the first.
+    law_of = {clock: blueprint.first_clock(clock) if blueprint else clock for clock in running}
+    used = dict.fromkeys(law_of.values())
     _check_declared(used, given, faults)
     for name, law in as_table(overrides, "clocks", faults).items():
         if name not in given and name not in used:
@@ -248,7 +273,8 @@ def _read_clocks(
     for name in sorted((in_rates & given.keys()) - _names_in(laws) - set(parameters)):
         remedy = f'Write that one as {{ clock = "{name}" }}.'
         faults.add(Place.clock(name), "a transition has it as a rate.", remedy)
-    return {name: law for name, law in laws.items() if name in used}
+    further = {clock: laws[first] for clock, first in law_of.items() if clock != first}
+    return {name: law for name, law in laws.items() if name in used} | further
 
 
 def _check_declared(used: Collection[str], declared: Collection[str], faults: Faults) -> None:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,10 @@ from rpgt.model.clocks import ClockRule
 from rpgt.model.graph import Status
 from rpgt.model.measures import Measure
 from rpgt.numerics.distributions import Distribution
+
+if TYPE_CHECKING:
+    from rpgt.model.blueprint import Size
+    from rpgt.model.sizing import Sizing
 
 STATUSES: tuple[Status, ...] = get_args(Status)
 _NO_CLOCKS: frozenset[str] = frozenset()
@@ -112,6 +116,11 @@ class System:
     restart: bool = False
     #: The measures that the caller asked for. Their arguments may bring in further parameters.
     asked: tuple[Measure, ...] = ()
+    #: If parameters set the size of its diagram: the way to other sizes, and the present one.
+    sizing: Sizing | None = None
+    size: Size = ()
+    #: Repairmen who keep their measures at a size that gives them no work.
+    on_call: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.states)
@@ -276,8 +285,9 @@ class System:
 
     @cached_property
     def workers(self) -> tuple[str, ...]:
-        """The repairmen who are busy in some state."""
-        return tuple(dict.fromkeys(name for kind in self.state_kinds for name in kind.busy))
+        """The repairmen who are busy in some state, or are on call."""
+        busy = (name for kind in self.state_kinds for name in kind.busy)
+        return tuple(dict.fromkeys([*busy, *self.on_call]))
 
     @cached_property
     def visitors(self) -> tuple[str, ...]:
@@ -303,7 +313,19 @@ class System:
             if law is not None:
                 found += law.expressions()
         found += self.initial.values()
+        if self.sizing is not None:
+            found += [*self.sizing.blueprint.counts, *self.sizing.blueprint.quantities]
         return [expression for expression in found if expression is not None]
+
+    @cached_property
+    def size_parameters(self) -> tuple[str, ...]:
+        """The parameters that set the size of the diagram, also by way of other parameters."""
+        counts = () if self.sizing is None else self.sizing.blueprint.counts
+        names = dict.fromkeys(name for count in counts for name in count.names)
+        for name, definition in reversed(self.parameters.items()):
+            if name in names:
+                names |= dict.fromkeys(definition.names)
+        return tuple(names)
 
     def measure_arguments(self) -> list[Expression]:
         """List the times in the measures that were asked for."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from rpgt.errors import ModelError
+from rpgt.errors import ModelError, refusal
 from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
 from rpgt.model.reader import read, require_diagram
 from rpgt.model.system import System
@@ -37,6 +37,11 @@ class Part:
         if whole is model:
             return cls._alone(model, values, clocks)
         system = read(whole, values, clocks)
+        if system.sizing is not None and system.size != system.sizing.blueprint.built:
+            raise refusal(
+                "the part was taken from a plant of another size.",
+                "Build the plant at the size to draw, and take the part from that.",
+            )
         names = system.states
         states = [state for state, name in enumerate(names) if name in model]
         edges = [

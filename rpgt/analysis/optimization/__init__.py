@@ -1,0 +1,1 @@
+"""The parts of `optimize`: the problem, its constraints, and the searches."""
