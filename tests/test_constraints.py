@@ -52,7 +52,9 @@ def test_a_budget_is_shared_as_the_roots_of_the_failure_rates(count, bounds):
 )
 def test_the_cheapest_way_to_an_availability_floor(exponents, nines):
     failure, price = 10.0 ** np.array(exponents).T
-    cost = " + ".join(f"{each!r}*{name}" for each, name in zip(price.tolist(), names(6)))  # noqa: B905
+    cost = " + ".join(
+        f"{each!r}*{name}" for each, name in zip(price.tolist(), names(6), strict=False)
+    )
     model = series(failure.tolist(), profit=f"-({cost})")
     box = dict.fromkeys(names(len(failure)), (1e-12, 1e17))
     best = rpgt.optimize(model, "profit", box, subject_to=f"availability >= 0.{'9' * nines}")

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from rpgt.errors import ModelError, refusal
 from rpgt.faults import Place
@@ -17,7 +16,7 @@ from rpgt.model.system import System
 from rpgt.notation import table
 from rpgt.notation.lettering import Lettering
 from rpgt.notation.table import Symbol
-from rpgt.numerics.floats import precise
+from rpgt.numerics.floats import precise_property
 
 #: Makes a symbol such as p_ij^(k) from the names of i, j and the states k.
 RouteSymbolMaker = Callable[[Hashable, Hashable, list[Hashable]], Symbol]
@@ -88,22 +87,21 @@ class KernelNaming:
         """Name one quantity of every route."""
         return {route: self._unique(self.of_route(route, make)) for route in self._shape.routes}
 
-    @cached_property
+    @precise_property
     def probabilities(self) -> dict[Route, Symbol]:
         """p_ij for each route."""
         return self._of_routes(table.transition_probability)
 
-    @cached_property
+    @precise_property
     def times(self) -> dict[Route, Symbol]:
         """m_ij for each route."""
         return self._of_routes(table.transition_time)
 
-    @cached_property
+    @precise_property
     def occupancy(self) -> dict[int, OccupancySymbols]:
         """The μ's of each regenerative state."""
         shape = self._shape
-        with precise():
-            rows = shape.embedded.occupancy.rows(shape.stays.starts.tolist(), shape.arithmetic)
+        rows = shape.embedded.occupancy.rows(shape.stays.starts.tolist(), shape.arithmetic)
         return {
             start: self._occupancy_from(start, [state for state in row if state != start])
             for start, row in rows.items()
@@ -130,12 +128,11 @@ class KernelNaming:
         edges = (edge for state in later for edge in system.edges_from(state))
         return any(self._shape.carries[edge] and system.target[edge] == start for edge in edges)
 
-    @cached_property
+    @precise_property
     def counts(self) -> dict[tuple[int, TransitionCount], Symbol]:
         """n_i for each listed measure, and each state whose routes do not determine its count."""
         system = self._shape.system
-        with precise():
-            starts = self._shape.embedded.states.tolist()
+        starts = self._shape.embedded.states.tolist()
         symbols: dict[tuple[int, TransitionCount], Symbol] = {}
         for measure in system.measures.long_run:
             if isinstance(measure, TransitionCount):
@@ -158,13 +155,12 @@ class KernelNaming:
             )
         return self._unlisted_counts[key]
 
-    @cached_property
+    @precise_property
     def failure_free(self) -> dict[int, FailureFreeSymbols]:
         """The symbols of each state whose routes do not determine whether the system fails."""
         _ = self.probabilities, self.occupancy  # a state may be called "up": these come first
-        with precise():
-            chain = self._shape.first_passage
-            rows = chain.p.rows(chain.states.tolist(), chain.arithmetic)
+        chain = self._shape.first_passage
+        rows = chain.p.rows(chain.states.tolist(), chain.arithmetic)
         return {
             start: self._failure_free_from(start, list(row))
             for start, row in rows.items()

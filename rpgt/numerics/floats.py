@@ -14,6 +14,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Context, Decimal
 from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from flint import arf, ctx
@@ -29,6 +31,8 @@ _SMALLEST_DOUBLE = 2.3e-308
 _DECIMAL_DIGITS = 16
 _DECIMAL_EXPONENT = 10**15
 
+T = TypeVar("T")
+
 _precision_lock = threading.RLock()
 
 
@@ -42,6 +46,20 @@ def precise() -> Iterator[None]:
     """
     with _precision_lock, ctx.workprec(BITS):
         yield
+
+
+class precise_property(cached_property[T]):
+    """A cached property that is worked out inside `precise()`.
+
+    In Python 3.11 a cached property has a lock of its own. It must be taken second, or two threads
+    could wait for each other.
+    """
+
+    if not TYPE_CHECKING:  # which would lose the types of the property's values
+
+        def __get__(self, instance, owner=None):
+            with precise():
+                return super().__get__(instance, owner)
 
 
 def _renew_lock() -> None:

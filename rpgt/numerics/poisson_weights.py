@@ -90,6 +90,8 @@ class _Lattice:
 
     def weights(self, least_rates: np.ndarray, count: int) -> Weights:
         k = self.per_octave
+        # Any rate will do for a chain with no transitions.
+        least_rates = np.where(least_rates > 0, least_rates, 1.0)
         steps = np.ceil(k * np.log2(np.clip(least_rates, _SLOWEST, _FASTEST))).astype(int)
         distinct, position = np.unique(steps, return_inverse=True)
         measures = len(self.laws) + 1

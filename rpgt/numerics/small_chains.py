@@ -89,9 +89,7 @@ def _attempt(chains: Chains, chosen: np.ndarray, rule: WeightRule, terms: int) -
     for first in range(0, len(chosen), step):
         some = chosen[first : first + step]
         total_rate = chains.rates[some].sum(axis=2) + chains.exit_rate[some]
-        greatest = total_rate.max(axis=1)
-        # Any rate will do for a chain with no transitions.
-        weights = rule.weights(np.where(greatest > 0, greatest, 1.0), terms)
+        weights = rule.weights(total_rate.max(axis=1), terms)
         jump = chains.rates[some] / weights.rate[:, None, None]
         diagonal = np.arange(jump.shape[1])
         jump[:, diagonal, diagonal] = np.maximum(1 - total_rate / weights.rate[:, None], 0)

@@ -25,7 +25,6 @@ _RELIABLE = (
     "weibull_min",
     "lognorm",
     "rayleigh",
-    "uniform",
     "invgauss",
     "ksone",
     "kstwo",
@@ -145,6 +144,19 @@ class StandardForm:
         return logs
 
 
+class UniformForm(StandardForm):
+    """The uniform law on (0, 1). SciPy's checks of its arguments take far longer than it does."""
+
+    def pdf(self, x: np.ndarray) -> np.ndarray:
+        return np.where((x >= 0) & (x <= 1), 1.0, 0.0)
+
+    def cdf(self, x: np.ndarray) -> np.ndarray:
+        return np.asarray(np.clip(x, 0.0, 1.0))
+
+    def sf(self, x: np.ndarray) -> np.ndarray:
+        return np.asarray(np.clip(1 - x, 0.0, 1.0))
+
+
 class MendedForm(StandardForm):
     """A distribution whose tails and mean come from its density wherever SciPy's differ."""
 
@@ -253,6 +265,8 @@ class MendedForm(StandardForm):
 def standard_form(generator: rv_continuous, shapes: tuple[float, ...], low: float) -> StandardForm:
     """Give a distribution from `low` on, mended unless SciPy is known to compute it well."""
     name = _stock_name(generator)
+    if name == "uniform":
+        return UniformForm(generator, shapes, low)
     is_cut_normal = name == "truncnorm" and shapes[0] <= 0 and math.isinf(shapes[1])
     if name in _RELIABLE or is_cut_normal or _lacks_density(generator):
         return StandardForm(generator, shapes, low)

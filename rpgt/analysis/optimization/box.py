@@ -17,6 +17,7 @@ from rpgt.numerics.roots import Interval
 _WIDE_RATIO = 50
 # The corners double in number with each parameter.
 _MOST_WITH_CORNERS = 8
+_DIAGONAL = np.concatenate([np.linspace(0.1, 0.9, 9), np.geomspace(1e-6, 0.05, 11)])
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,9 @@ class Box:
         spread = qmc.Sobol(len(self), seed=0).random(count)
         # Cubing crowds points towards the lower bounds, where rates and times act on a finer scale.
         crowded = spread[: count // 2] ** 3
-        return np.vstack([corners, spread, crowded])
+        # Where many parameters share a budget, these may be the only samples within it.
+        diagonal = np.outer(_DIAGONAL, np.ones(len(self)))
+        return np.vstack([corners, spread, crowded, diagonal])
 
     @property
     def _is_wide(self) -> np.ndarray:

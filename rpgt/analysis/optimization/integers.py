@@ -15,6 +15,7 @@ import numpy as np
 
 from rpgt import limits
 from rpgt.analysis.optimization.descent import descend
+from rpgt.analysis.optimization.exchange import joint_moves
 from rpgt.analysis.optimization.loss import Loss, Trial, best_of
 from rpgt.analysis.optimization.search import search
 from rpgt.notation.progress import progress
@@ -24,9 +25,10 @@ _MOST_LISTED = 2_000_000
 _SAMPLES = 1024
 _COSTLY_SAMPLES = 64
 _STARTS = 5
-# A move of two parameters at once may change each by up to this much, to trade one for the other.
+# A joint move may change each number by up to this much, to trade some for others.
 _LONGEST_TRADE = 3
-_MOST_NEIGHBOURS = 5_000
+# With more whole numbers than this, there are too many pairs of them to try.
+_MOST_PAIRED = 30
 # Each neighbour of a mixed problem needs a search, so only the most promising get one.
 _SEARCHED_NEIGHBOURS = 24
 
@@ -143,7 +145,7 @@ class _IntegerSearch:
         best = self._refined(start)
         while True:
             before = best
-            for moves in self._moves():
+            for moves in self._moves(before):
                 best = best_of(best, *self._neighbours(best, moves))
                 if best is not before:
                     break
@@ -164,19 +166,15 @@ class _IntegerSearch:
             found = found[: max(_SEARCHED_NEIGHBOURS, 2 * len(self._whole))]
         return [*known, *map(self._refined, found)]
 
-    def _moves(self) -> Iterator[np.ndarray]:
+    def _moves(self, trial: Trial) -> Iterator[np.ndarray]:
         """Give sets of moves, the cheapest to try first."""
         unit = np.eye(len(self._whole))
         # Long steps cross a wide range quickly.
         longest = 1 if self._is_slow else (self._whole.high - self._whole.low).max()
         lengths = 2.0 ** np.arange(int(longest).bit_length())
         yield np.vstack([side * length * unit for side in (-1, 1) for length in lengths])
-        pairs = list(combinations(unit, 2))
-        for reach in range(1, 2 if self._is_slow else _LONGEST_TRADE + 1):
-            steps = [step for step in range(-reach, reach + 1) if step]
-            if 0 < len(pairs) * len(steps) ** 2 <= _MOST_NEIGHBOURS:
-                yield np.array([i * a + j * b for a, b in pairs for i, j in product(steps, steps)])
-        triples = list(combinations(unit, 3))
-        signs = np.array(list(product((-1, 1), repeat=3)))
-        if not self._is_slow and not self._others and 0 < 8 * len(triples) <= 2 * _MOST_NEIGHBOURS:
-            yield np.vstack([signs @ np.array(triple) for triple in triples])
+        if 1 < len(unit) <= _MOST_PAIRED:
+            signs = list(product((-1, 1), repeat=2))
+            yield np.array([i * a + j * b for a, b in combinations(unit, 2) for i, j in signs])
+        if len(unit) > 1 and not self._others and trial.is_valid:
+            yield joint_moves(self._loss, trial.point, 1 if self._is_slow else _LONGEST_TRADE)
