@@ -30,7 +30,9 @@ class Values(Algebra[Fraction]):
     """The value of every parameter that has one. Called with an expression, it evaluates it."""
 
     def __init__(self, known: Mapping[str, Fraction]) -> None:
+        #: Names may be added, but no value is ever changed.
         self.known = dict(known)
+        self._found: dict[Expression, Fraction] = {}
 
     def has(self, expression: Expression) -> bool:
         """Tell whether every name in an expression has a value."""
@@ -39,7 +41,9 @@ class Values(Algebra[Fraction]):
     def __call__(self, expression: Expression) -> Fraction:
         """Give an expression's value, or refuse if that is no real number of a usable size."""
         try:
-            return self.evaluate(expression)
+            if (value := self._found.get(expression)) is None:
+                value = self._found[expression] = self.evaluate(expression)
+            return value
         except ZeroDivisionError:
             problem = "divides by zero"
         except (decimal.Overflow, OverflowError):
@@ -51,6 +55,16 @@ class Values(Algebra[Fraction]):
             f"{brief(expression.text)} {problem}{self.context(expression)}.",
             "Change the expression, or the values of its parameters.",
         )
+
+    def changed_from(self, other: Values) -> set[str]:
+        """Collect the names that have another value there, or none."""
+        before = other.known.get
+        # Comparing fractions is slow, and most values are the very same objects.
+        return {
+            name
+            for name, value in self.known.items()
+            if value is not before(name) and value != before(name)
+        }
 
     def context(self, expression: Expression) -> str:
         """Word the values that an expression depends on, for a message: " when p = 0.5"."""

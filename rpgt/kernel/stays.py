@@ -155,23 +155,27 @@ class Dynamics:
         system = self.system
         exit_rate = self._matrix(self.by_rate & ~goes_on).row_sums(len(system), self.arithmetic)
         inner = self._matrix(goes_on & (system.source != system.target))
-        simple = np.setdiff1d(starts, system.source[self.bare])
+        is_start = _marked(starts, len(system))
+        can_move = _marked(inner.row, len(system))
+        is_simple = is_start & ~_marked(system.source[self.bare], len(system))
         clocked = []
         for names, members in self._states_by_clocks().items():
             general = names - self.rates.keys()
             clocks = {name: law for name, law in self.laws.items() if name in general}
-            own_starts = np.intersect1d(starts, members)
+            own_starts = np.compress(is_start[members], members)
             if not clocks:
                 # With only exponential clocks, a stay that cannot leave its state is simple.
-                own_starts = np.intersect1d(own_starts, inner.row)
+                own_starts = own_starts[can_move[own_starts]]
             if not len(own_starts):
                 continue
-            simple = np.setdiff1d(simple, own_starts)
-            states = np.flatnonzero(reachable(len(system), inner.row, inner.column, own_starts))
+            is_simple[own_starts] = False
+            is_reached = reachable(len(system), inner.row, inner.column, own_starts)
+            states = np.flatnonzero(is_reached)
             local_starts = np.searchsorted(states, own_starts)
-            rates = _restricted(inner, states)
+            rates = _renumbered(inner.where(is_reached[inner.row]), states)
             subchain = Subchain(rates, exit_rate[states], local_starts, clocks, order)
             clocked.append((states, subchain))
+        simple = np.flatnonzero(is_simple)
         no_rates = Sparse.of({}, self.arithmetic)
         unclocked = Subchain(no_rates, exit_rate[simple], np.arange(len(simple)), {}, order)
         return [(simple, unclocked), *clocked]
@@ -245,7 +249,7 @@ class Dynamics:
         edges = np.flatnonzero(mask)
         # Transitions are sorted by source: state k has edges[pointers[k]:pointers[k + 1]].
         pointers = np.searchsorted(self.system.source[edges], np.arange(len(self.system) + 1))
-        counts = np.diff(pointers)[amounts.column]
+        counts = pointers[amounts.column + 1] - pointers[amounts.column]
         entry = np.repeat(np.arange(len(amounts)), counts)
         first_copy = np.cumsum(counts) - counts
         offset = pointers[amounts.column] - first_copy
@@ -259,9 +263,15 @@ def _constant_rates(laws: Mapping[str, Law | None]) -> dict[str, Expression]:
     return {name: rate for name, rate in rates.items() if rate is not None}
 
 
-def _restricted(rates: Sparse, states: np.ndarray) -> Sparse:
-    """Give the rates within a sorted set of states that none of them leaves, numbered from 0."""
-    own = rates.where(np.isin(rates.row, states))
-    row = np.searchsorted(states, own.row)
-    column = np.searchsorted(states, own.column)
-    return Sparse(row, column, own.value).summed()
+def _marked(states: np.ndarray, size: int) -> np.ndarray:
+    """Make a mask of some states."""
+    mask = np.zeros(size, dtype=bool)
+    mask[states] = True
+    return mask
+
+
+def _renumbered(rates: Sparse, states: np.ndarray) -> Sparse:
+    """Give the rates within a sorted set of states, numbered from 0."""
+    row = np.searchsorted(states, rates.row)
+    column = np.searchsorted(states, rates.column)
+    return Sparse(row, column, rates.value).summed()

@@ -6,6 +6,8 @@ with bare probabilities. The branches of a rate need not add up, since each is a
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from rpgt.errors import Faults
@@ -74,13 +76,11 @@ def _branch_sums(outgoing: list[TransitionKind]) -> dict[str | None, Expression]
     return {clock: total(probabilities) for clock, probabilities in branches.items()}
 
 
-def check_sums(system: System, faults: Faults) -> None:
-    """Check that each sum of probabilities that has a value equals 1."""
+def check_sums(system: System, sums: Iterable[Expression], faults: Faults) -> None:
+    """Check that each of these sums of probabilities equals 1, if it has a value."""
     values = system.values
-    for expression, place in system.sums.items():
-        if not values.has(expression):
-            continue
-        with faults.at(place):
+    for expression in filter(values.has, sums):
+        with faults.at(system.sums[expression]):
             found = values(expression)
             if abs(found - 1) > SUM_TOLERANCE:
                 amount = show(found) + values.context(expression)

@@ -130,8 +130,7 @@ def check_numbers(system: System, faults: Faults, before: Values | None = None) 
 
     If they were valid with the values `before`, only those that may have changed are checked.
     """
-    known = system.values.known
-    moved = {name for name in known if before is None or known[name] != before.known.get(name)}
+    moved = set() if before is None else system.values.changed_from(before)
 
     def is_new(expression: Expression) -> bool:
         return before is None or not moved.isdisjoint(expression.names)
@@ -141,7 +140,7 @@ def check_numbers(system: System, faults: Faults, before: Values | None = None) 
         if law is not None and (before is None or any(map(is_new, law.expressions()))):
             with faults.at(Place.clock(name)):
                 law.check(system.values)
-    check_sums(system, faults)
+    check_sums(system, filter(is_new, system.sums), faults)
 
 
 def _check_ranges(system: System, faults: Faults, is_new: Callable[[Expression], bool]) -> None:

@@ -24,6 +24,7 @@ class PreciseArrays(BaseArithmetic[PreciseValues]):
 
     def __init__(self, settings: Sequence[Values]) -> None:
         self.points = [Floats(values) for values in settings]
+        self._changed = [values.changed_from(settings[0]) for values in settings]
         super().__init__()
 
     def number(self, value: Fraction | float) -> PreciseValues:
@@ -32,16 +33,15 @@ class PreciseArrays(BaseArithmetic[PreciseValues]):
 
     def evaluate(self, expression: Expression) -> PreciseValues:
         """Work out an expression at the first point, and again where its parameters differ."""
-        first = self.points[0]
-        usual = first.value(expression)
+        usual = self.points[0].value(expression)
+        names = expression.names
+        differing = [at for at, changed in enumerate(self._changed) if changed.intersection(names)]
+        if not differing:
+            return usual
         numbers = self.filled(len(self.points), usual)
-        differs = False
-        for name in expression.names:
-            for index, point in enumerate(self.points):
-                if point.values.known[name] != first.values.known[name]:
-                    numbers[index] = point.value(expression)
-                    differs = True
-        return numbers if differs else usual
+        for index in differing:
+            numbers[index] = self.points[index].value(expression)
+        return numbers
 
     def at_each(self, number: Number) -> list[Number]:
         """List a number's value at each point."""

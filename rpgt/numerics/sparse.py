@@ -52,13 +52,16 @@ class Sparse:
 
     def summed(self) -> Sparse:
         """Merge the entries at each place, and sort them by row and column."""
-        if not len(self):
+        if len(self) < 2:
             return self
         width = int(self.column.max()) + 1
         place = self.row.astype(np.int64) * width + self.column
         # A stable sort fixes the order of each sum, and so its rounding.
         order = np.argsort(place, kind="stable")
-        run_starts = np.flatnonzero(np.diff(place[order], prepend=-1))
+        ordered = place[order]
+        is_first = np.ones(len(self), dtype=bool)
+        is_first[1:] = ordered[1:] != ordered[:-1]
+        run_starts = np.flatnonzero(is_first)
         first = order[run_starts]
         sums = np.add.reduceat(self.value[order], run_starts)
         return Sparse(self.row[first], self.column[first], sums)

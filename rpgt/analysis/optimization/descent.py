@@ -5,6 +5,7 @@ The gradients are central differences, and all the points of one are solved toge
 
 from __future__ import annotations
 
+import math
 import warnings
 
 import numpy as np
@@ -21,6 +22,8 @@ _ITERATIONS_PER_PARAMETER = 10
 # The search ends when a step gains less than this, relative to the slope at its start.
 _SETTLED = 1e-13
 _SETTLED_IF_COSTLY = 1e-9
+_ROUNDING = 1e-15
+_LOOSEST = 1e-3
 # The scales are right only near the start, so the search starts again while it gains this much.
 _ROUNDS = 6
 _GAIN = 1e-10
@@ -32,13 +35,18 @@ _LEAST_SCALE = 1e-3
 _REPELLENT = 1e3
 
 
-def descend(loss: Loss, start: Trial) -> Trial:
-    """Find the best point near a valid start, which need not be feasible."""
+def descend(loss: Loss, start: Trial, known: Trial | None = None) -> Trial:
+    """Find the best point near a valid start, which need not be feasible.
+
+    The search ends early if it comes to the loss of a `known` optimum.
+    """
     best = start
     for _ in range(_ROUNDS):
         before = best
         best = _Round(loss, best).run()
         if before.loss - best.loss <= _GAIN * abs(best.loss):
+            break
+        if known is not None and math.isclose(best.loss, known.loss, rel_tol=_GAIN):
             break
     return best
 
@@ -101,10 +109,18 @@ class _Round:
                 constraints=list(map(self._constraint, range(len(problem.constraints)))),
                 options={
                     "maxiter": _ITERATIONS + _ITERATIONS_PER_PARAMETER * len(origin),
-                    "ftol": _SETTLED_IF_COSTLY if problem.is_costly else _SETTLED,
+                    "ftol": self._tolerance(size),
                 },
             )
         return self._best
+
+    def _tolerance(self, slope: float) -> float:
+        """Give the gain at which to stop, relative to the slope. Rounding hides a smaller one."""
+        tolerance = _SETTLED_IF_COSTLY if self._loss.problem.is_costly else _SETTLED
+        if not self._best.is_feasible:
+            return tolerance  # it is also the tolerance of the constraints
+        rounding = _ROUNDING * (1 if self._takes_logarithm else abs(self._start))
+        return max(tolerance, min(rounding / slope, _LOOSEST))
 
     def _constraint(self, number: int) -> dict[str, object]:
         """State one constraint as SciPy takes it."""

@@ -26,7 +26,7 @@ def joint_moves(loss: Loss, point: np.ndarray, reach: int) -> np.ndarray:
     moves = moves[is_usable]
     rises, changes = (losses[1:] - losses[0])[is_usable], (gaps[1:] - gaps[0])[is_usable]
     if not rises.any():
-        return moves[:0]
+        return np.empty((0, len(point)))
 
     most = np.where(loss.problem.is_equality, -gaps[0], np.inf)
     rules = [optimize.LinearConstraint((moves != 0).T, ub=1)]

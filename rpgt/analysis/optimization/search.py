@@ -78,7 +78,9 @@ def _search_box(loss: Loss) -> list[Trial]:
     samples = loss.box.unit_samples(256 if len(loss.box) < 3 else 1024)
     trials = loss.trials(loss.box.from_unit_cube(samples))
     starts = _local_minima(samples, trials)
-    best = best_of(*trials, *(descend(loss, start) for start in starts))
+    best = best_of(*trials)
+    for start in starts:
+        best = best_of(best, descend(loss, start, known=best))
     if best.is_valid and (_with_breakpoints(loss, best) or rough_positions(best, loss)):
         best = _without_gradients(loss, best, starts)
     return [*trials, best]
