@@ -62,9 +62,6 @@ class Expression:
     root: Node
     text: str
 
-    def __hash__(self) -> int:
-        return hash(self.text)  # much quicker than a hash of the tree
-
     @classmethod
     def of(cls, node: Node) -> Expression:
         """Make the expression of a tree, and write its text."""
