@@ -180,3 +180,14 @@ def test_a_kink_among_several_parameters():
     best = rpgt.optimize(model, "profit", dict.fromkeys(names(2), (1, 50)))
     rate = math.sqrt(150) - 3
     assert best.best == near(100 * rate / (rate + 3) - 2 * rate, 1e-9)
+
+
+def test_the_command_takes_constraints_and_whole_numbers(command):
+    """The standby's availability is 1 − 1/(1 + 10α + 100α²): 0.99762 at α = 2, 0.99893 at 3."""
+    run = command(
+        *("optimize", "cold_standby", "mtsf", "alpha=1:9", "--minimize", "--json"),
+        *("--subject-to", "availability >= 0.998", "--integer", "alpha"),
+    )
+    found = json.loads(run.out)
+    assert found["values"] == {"alpha": 3}
+    assert found["binding"] == ["availability >= 0.998"]
