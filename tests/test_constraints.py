@@ -191,3 +191,31 @@ def test_the_command_takes_constraints_and_whole_numbers(command):
     found = json.loads(run.out)
     assert found["values"] == {"alpha": 3}
     assert found["binding"] == ["availability >= 0.998"]
+
+
+@pytest.mark.parametrize(
+    "constraints",
+    [
+        ["{0} + {1} = 3", "2*{0} + 2*{1} = 6"],
+        ["{0} + {1} = 3", "2*{0} + 2*{1} <= 6"],
+        ["3 <= {0} + {1} <= 3"],
+        ["{0} + {1} <= 3", "{0}+{1} >= 3"],
+    ],
+)
+def test_constraints_that_say_the_same(constraints):
+    texts = [each.format(*names(2)) for each in constraints]
+    box = dict.fromkeys(names(2), (0.1, 10))
+    best = rpgt.optimize(series([0.1, 0.02]), "availability", box, subject_to=texts)
+    assert best.best == near(1 / (1 + (math.sqrt(0.1) + math.sqrt(0.02)) ** 2 / 3))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_wide_ranges_that_start_at_zero(seed):
+    random = np.random.default_rng(seed)
+    failure, price = 10 ** random.uniform(-4, -1, 12), random.integers(1, 100, 12)
+    cost = " + ".join(f"{each}*{name}" for each, name in zip(price, names(12), strict=True))
+    model = series(failure.tolist(), profit=f"-({cost})")
+    box = dict.fromkeys(names(12), (0, 1000))
+    best = rpgt.optimize(model, "profit", box, subject_to="availability >= 0.95")
+    assert best.best == near(-19 * np.sqrt(failure * price).sum() ** 2)
+    assert best.binding == ("availability >= 0.95",)

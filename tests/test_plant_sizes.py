@@ -157,3 +157,11 @@ def test_a_report_and_a_plot_at_another_size(tmp_path):
     model = pumps()
     model.graph["profit"] += " - 700"
     assert rpgt.plot(rpgt.sweep(model, {"N": range(1, 6)}), tmp_path / "sizes.svg")
+
+
+def test_a_sweep_of_a_repairman_whom_only_larger_plants_employ():
+    """With a repairman for each, the units are independent until the last one fails."""
+    unit = rpgt.Subsystem("unit", units="n", spares="hot", failure=1, repair=1)
+    model = rpgt.plant([unit], repairmen="n", parameters={"n": 1})
+    found = rpgt.sweep(model, {"n": np.geomspace(1, 16, 5)}, "busy.repairman2")
+    assert found["busy.repairman2"] == near([1 - (1 + n) / 2**n for n in (1, 2, 4, 8, 16)])

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, stats
@@ -114,3 +115,14 @@ def test_a_slow_rate_beside_a_very_fast_one(fast):
     )
     truth = standby_mtsf(LAWS["weibull(1.5, 2)"], 0.1)
     assert rpgt.solve(model)["mtsf"] == near(truth, 1e-9 + 1 / fast)
+
+
+@pytest.mark.parametrize("tiny", [1e-7, 1e-9, 1e-10, 1e-12, 1e-20])
+def test_the_derivative_in_a_tiny_rate_beside_an_ordinary_one(tiny):
+    model = standby("gamma(1.5, 0.5)")
+    model.add_transition(1, 2, rate="tiny")
+    rate = sympy.Symbol("rate")
+    q = 1 - (1 + 2 * rate) ** sympy.Rational(-3, 2)
+    slope = sympy.diff(10 / q + 1 / rate, rate).subs(rate, 0.1 + tiny)
+    effects = rpgt.sensitivity(model, "mtsf", values={"tiny": tiny})
+    assert effects["tiny"].derivative == near(float(slope), 1e-6)

@@ -7,6 +7,7 @@ Orszag, 1999), and h shrinks until the estimate settles. Work inside `precise()`
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
@@ -24,6 +25,10 @@ FIRST_STEP = Fraction(1, 1000)
 # The first step is divided by each of these in turn. A longer one than usual shrinks more slowly.
 _DIVISORS = tuple(10**power for power in range(0, 16, 3))
 _LONG_STEP_DIVISORS = (1, 4, 16)
+# If noise may be this share of a slope, longer steps are tried, each this many times the last.
+_NOISY = 1e-6
+_GROWTH = 100
+_LONGEST_STEP = Fraction(1, 10)
 # Each estimate is made from the step divided by these.
 _SHRINKS = (1, 2, 4)
 # Two slopes differ if they are further apart than this many times their errors.
@@ -123,6 +128,8 @@ class Curve:
                 first = self._two_sided(steps[0])
                 if first.error * float(scale) <= enough * abs(self._at(Fraction(0))):
                     return first.value
+            elif (longer := self._with_longer_steps(steps[0])) is not None:
+                return longer.value
             central = _limit(self._two_sided, steps)
         except ModelError:
             return self._at_bound(steps)
@@ -141,6 +148,23 @@ class Curve:
         if central is not None:
             return central.value
         return Sides(below.value if below else None, above.value if above else None)
+
+    def _with_longer_steps(self, step: Fraction) -> _Slope | None:
+        """Find a slope that noise hides, as it does if a tiny rate acts beside ordinary ones.
+
+        The steps may be far longer than the parameter itself, so they go one way only.
+        """
+        with suppress(ModelError):
+            short = self._two_sided(step)
+            slope = short
+            while slope.noise > _NOISY * abs(slope.value) and step * _GROWTH <= _LONGEST_STEP:
+                step *= _GROWTH
+                slope = self._extrapolate(_FORWARD, step)
+            # A long step may pass a kink, and then it disagrees with the short one.
+            agrees = abs(slope.value - short.value) <= short.noise + short.error
+            if slope is not short and agrees and slope.is_within(_NOISY):
+                return slope
+        return None
 
     def _at_bound(self, steps: list[Fraction]) -> arf:
         """Find the derivative at a bound of the parameter's range, where one side is valid."""

@@ -7,6 +7,9 @@ from rpgt.expressions.parser import parse
 from rpgt.expressions.tree import Expression
 from rpgt.expressions.values import Values, show
 
+# A grid such as numpy.geomspace(2, 16, 4) misses its whole numbers by rounding.
+_ROUNDING = 1e-13
+
 
 def count_expression(given: object) -> Expression | None:
     """Read a count that uses parameters. Give None for any other."""
@@ -34,10 +37,11 @@ def _evaluated(expression: Expression, values: Values, most: int) -> int:
             "Give it one under parameters. A study or --set can then change it.",
         )
     value = values(expression)
-    if value.denominator > 1 or not 1 <= value <= most:
+    count = round(value)
+    if abs(value - count) > _ROUNDING * count or not 1 <= count <= most:
         context = "" if expression.names == (expression.text,) else values.context(expression)
         raise refusal(
             f"{expression} is {show(value)}{context}, and not a whole number from 1 to {most:,}.",
             "Give one that is.",
         )
-    return int(value)
+    return count

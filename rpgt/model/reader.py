@@ -108,7 +108,7 @@ def read(
         restart=_read_restart(graph.get("restart"), faults),
     )
     if blueprint is not None:
-        system = _at_own_size(with_blueprint(system, blueprint), parameters, faults)
+        system = _at_own_size(with_blueprint(system, blueprint, measures), parameters, faults)
 
     # Check the parts against each other: first the names, then the numbers.
     system = check_names(system, faults, has_stand_ins)

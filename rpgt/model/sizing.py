@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from rpgt.errors import Faults, located, refusal
 from rpgt.expressions.tree import ONE
 from rpgt.expressions.values import Values
 from rpgt.model.blueprint import Blueprint, Size
+from rpgt.model.catalogue import MeasureNames
 from rpgt.model.measures import BusyPeriod, Measure, StateProbability
 from rpgt.model.numbering import NumberedEdges, NumberedStates, number_edges, number_states
 from rpgt.model.system import System
@@ -72,15 +74,17 @@ class Sizing:
         )
 
 
-def with_blueprint(system: System, blueprint: Blueprint) -> System:
-    """Let a system, as it was read from its graph, change its size."""
-    in_profit = () if system.profit is None else system.profit.names
-    named = (name.removeprefix(f"{BusyPeriod.family}.") for name in in_profit if "." in name)
+def with_blueprint(system: System, blueprint: Blueprint, measures: MeasureNames) -> System:
+    """Let a system, as it was read from its graph, change its size.
+
+    The profit and the `measures` may name a repairman whom only a larger plant employs.
+    """
+    named = re.findall(rf"\b{BusyPeriod.family}\.(\w+)", f"{system.profit} {measures}")
     return replace(
         system,
         sizing=Sizing(blueprint, system),
         size=blueprint.built,
-        on_call=tuple(filter(blueprint.may_employ, named)),
+        on_call=tuple(filter(blueprint.may_employ, dict.fromkeys(named))),
     )
 
 

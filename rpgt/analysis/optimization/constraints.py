@@ -75,6 +75,17 @@ class Constraint:
         """How a message points at it."""
         return f"constraint {brief(self.text)}"
 
+    def is_equality(self, constraints: Iterable[Constraint]) -> bool:
+        """Tell whether its sides must be equal: by itself, or with another, as in 3 <= x <= 3."""
+        opposed = (each._order()[::-1] for each in constraints if not each.relation.is_strict)
+        is_pinned = not self.relation.is_strict and self._order() in opposed
+        return self.relation is Relation.EQUAL or is_pinned
+
+    def _order(self) -> tuple[str, ...]:
+        """Give the text of the lesser side, and then that of the greater."""
+        sides = ("".join(side.text.split()) for side in (self.right, self.left))
+        return tuple(sides)[:: self.relation.sign]
+
     def check_names(self, system: System) -> None:
         """Refuse a name that is neither a parameter nor a measure."""
         for name in self.parameters:

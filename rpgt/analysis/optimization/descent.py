@@ -7,10 +7,12 @@ from __future__ import annotations
 
 import math
 import warnings
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import optimize
 
+from rpgt.analysis.optimization.coordinates import Coordinates
 from rpgt.analysis.optimization.loss import Loss, Trial, best_of
 from rpgt.analysis.optimization.problem import LARGEST_LOSS
 
@@ -29,8 +31,8 @@ _ROUNDS = 6
 _GAIN = 1e-10
 # The search aims this far inside each inequality, so that its answer meets them in full.
 _MARGIN = 2e-11
-# A parameter whose range reaches 0 takes its own value as its scale, down to this share of it.
-_LEAST_SCALE = 1e-3
+# A unit gradient adds nothing to some others if it is this near to their span.
+_DEPENDENT = 1e-7
 # What the method is told of an invalid point, so that it steps back.
 _REPELLENT = 1e3
 
@@ -43,7 +45,9 @@ def descend(loss: Loss, start: Trial, known: Trial | None = None) -> Trial:
     best = start
     for _ in range(_ROUNDS):
         before = best
-        best = _Round(loss, best).run()
+        best = _Round(loss, best, Coordinates(loss.box, best.point, reach_zero=False)).run()
+        if (loss.box.low == 0).any():
+            best = _Round(loss, best, Coordinates(loss.box, best.point, reach_zero=True)).run()
         if before.loss - best.loss <= _GAIN * abs(best.loss):
             break
         if known is not None and math.isclose(best.loss, known.loss, rel_tol=_GAIN):
@@ -51,42 +55,13 @@ def descend(loss: Loss, start: Trial, known: Trial | None = None) -> Trial:
     return best
 
 
-class _Coordinates:
-    """Coordinates that are 0 at a point, and in which a step of 1 is a large change in each.
-
-    A positive parameter takes its logarithm: measures are close to products of powers of rates.
-    """
-
-    def __init__(self, loss: Loss, origin: np.ndarray) -> None:
-        self._box = box = loss.box
-        self._origin = origin
-        self._is_logarithmic = box.low > 0
-        width = box.high - box.low
-        with np.errstate(all="ignore"):  # the logarithms are used only where they exist
-            logarithms = np.log(np.array([box.low, box.high]) / origin)
-            geometric = np.minimum(logarithms[1] - logarithms[0], 1)
-        linear = np.where(origin == 0, width, np.clip(np.abs(origin), _LEAST_SCALE * width, width))
-        self._scale = np.where(self._is_logarithmic, geometric, linear)
-        ends = np.where(self._is_logarithmic, logarithms, np.array([box.low, box.high]) - origin)
-        self.low, self.high = ends / self._scale
-
-    def points(self, coordinates: np.ndarray) -> np.ndarray:
-        """Give the point of each row. One at a bound is exactly on it."""
-        step = coordinates * self._scale
-        geometric = self._origin * np.exp(np.where(self._is_logarithmic, step, 0))
-        points = np.where(self._is_logarithmic, geometric, self._origin + step)
-        points = np.where(coordinates <= self.low, self._box.low, points)
-        points = np.where(coordinates >= self.high, self._box.high, points)
-        return np.asarray(np.clip(points, self._box.low, self._box.high))
-
-
 class _Round:
     """One run of the method. A row of values is the objective, and then each slack."""
 
-    def __init__(self, loss: Loss, start: Trial) -> None:
+    def __init__(self, loss: Loss, start: Trial, coordinates: Coordinates) -> None:
         self._loss = loss
         self._best = start
-        self._coordinates = _Coordinates(loss, start.point)
+        self._coordinates = coordinates
         self._values: dict[bytes, np.ndarray] = {}
         self._slopes: dict[bytes, np.ndarray] = {}
         self._start = float(loss.outcomes(start.point[None]).losses[0])
@@ -96,7 +71,6 @@ class _Round:
     def run(self) -> Trial:
         """Give the best point that the method meets."""
         origin = np.zeros(len(self._loss.box))
-        problem = self._loss.problem
         size = float(np.abs(self._slope(origin)[0]).max()) or 1.0
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.filterwarnings("ignore", "Values in x were outside bounds")  # by rounding
@@ -106,7 +80,7 @@ class _Round:
                 jac=lambda at: self._slope(at)[0] / size,
                 method="SLSQP",
                 bounds=optimize.Bounds(self._coordinates.low, self._coordinates.high),
-                constraints=list(map(self._constraint, range(len(problem.constraints)))),
+                constraints=list(self._constraints(origin)),
                 options={
                     "maxiter": _ITERATIONS + _ITERATIONS_PER_PARAMETER * len(origin),
                     "ftol": self._tolerance(size),
@@ -122,10 +96,23 @@ class _Round:
         rounding = _ROUNDING * (1 if self._takes_logarithm else abs(self._start))
         return max(tolerance, min(rounding / slope, _LOOSEST))
 
-    def _constraint(self, number: int) -> dict[str, object]:
+    def _constraints(self, origin: np.ndarray) -> Iterator[dict[str, object]]:
+        """State the constraints. The method fails on an equality that follows from others."""
+        gradients = self._slope(origin)[1:]
+        is_equality = self._loss.problem.is_equality
+        independent: list[int] = []
+        for number in np.flatnonzero(is_equality).tolist():
+            if not _is_in_span(gradients[number], gradients[independent]):
+                independent.append(number)
+                yield self._constraint(number, margin=0)
+        for number in np.flatnonzero(~is_equality).tolist():
+            # The equalities may leave no room inside this one.
+            is_fixed = independent and _is_in_span(gradients[number], gradients[independent])
+            yield self._constraint(number, margin=-_MARGIN if is_fixed else _MARGIN)
+
+    def _constraint(self, number: int, margin: float) -> dict[str, object]:
         """State one constraint as SciPy takes it."""
         is_equality = self._loss.problem.is_equality[number]
-        margin = 0 if is_equality else _MARGIN
         row = number + 1
         return {
             "type": "eq" if is_equality else "ineq",
@@ -164,3 +151,10 @@ class _Round:
             magnitudes = np.maximum(np.abs(outcomes.losses), 1 / LARGEST_LOSS)
             objective = np.sign(self._start) * (np.log(magnitudes) - np.log(abs(self._start)))
         return np.column_stack([objective, outcomes.slacks])
+
+
+def _is_in_span(gradient: np.ndarray, others: np.ndarray) -> bool:
+    """Tell whether a gradient is a combination of some others, which are independent."""
+    basis, _ = np.linalg.qr(others.T)
+    rest = gradient - basis @ (basis.T @ gradient)
+    return bool(np.linalg.norm(rest) <= _DEPENDENT * np.linalg.norm(gradient))

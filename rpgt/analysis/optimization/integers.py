@@ -79,18 +79,19 @@ class _IntegerSearch:
         """List a point for each combination that may be feasible, or give None if they are many."""
         axes = map(np.arange, self._whole.low, self._whole.high + 1)
         wholes = np.column_stack([each.ravel() for each in np.meshgrid(*axes, indexing="ij")])
-        allowed = wholes[self._may_be_feasible(wholes)]
+        violation = self._plain_violation(wholes)
+        allowed = wholes[violation == 0]
         if not len(allowed):
-            allowed = wholes[[0, -1]]  # so that the message can say how far they fall short
+            allowed = wholes[[violation.argmin()]]  # so that the message can show the nearest
         most = limits.COSTLY_COMBINATIONS if self._is_slow else limits.COMBINATIONS
         if len(allowed) > (limits.SEARCHED_COMBINATIONS if self._others else most):
             return None
         return self._points(allowed, self._box.low)
 
-    def _may_be_feasible(self, wholes: np.ndarray) -> np.ndarray:
-        """Mark the combinations that no constraint on them alone rules out."""
+    def _plain_violation(self, wholes: np.ndarray) -> np.ndarray:
+        """Give how far each combination breaks the constraints on the whole numbers alone."""
         columns = dict(zip(self._whole.names, wholes.T, strict=True))
-        return self._loss.problem.may_be_feasible(columns, self._others.names)
+        return self._loss.problem.plain_violation(columns, self._others.names)
 
     def _points(self, wholes: np.ndarray, others: np.ndarray) -> np.ndarray:
         """Put each combination into a copy of a point."""
@@ -128,7 +129,7 @@ class _IntegerSearch:
         """Give the best samples, and the rounded optimum of the problem with fractions allowed."""
         unit = self._box.unit_samples(_COSTLY_SAMPLES if self._is_slow else _SAMPLES)
         points = np.unique(self._rounded(self._box.from_unit_cube(unit)), axis=0)
-        allowed = self._may_be_feasible(points[:, self._box.is_whole])
+        allowed = self._plain_violation(points[:, self._box.is_whole]) == 0
         if self._is_slow:
             # The least values make the smallest plant, and mostly meet a budget.
             points = np.vstack([self._box.low, points[allowed][:_COSTLY_SAMPLES]])
@@ -157,7 +158,7 @@ class _IntegerSearch:
         wholes = trial.point[self._box.is_whole] + moves
         wholes = wholes[((self._whole.low <= wholes) & (wholes <= self._whole.high)).all(axis=1)]
         if len(wholes) and trial.is_feasible:
-            wholes = wholes[self._may_be_feasible(wholes)]
+            wholes = wholes[self._plain_violation(wholes) == 0]
         points = self._points(wholes, trial.point)
         known = [self._tried[key] for key in map(self._key, points) if key in self._tried]
         new = points[[self._key(point) not in self._tried for point in points]]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rpgt.analysis.optimization.constraints import Constraint, Relation
+from rpgt.analysis.optimization.constraints import Constraint
 from rpgt.analysis.points import FEWEST_TOGETHER, Evaluator
 from rpgt.analysis.settings import Points, count_of
 from rpgt.analysis.validity import Validity
@@ -48,7 +48,7 @@ class Problem:
         self.system = system
         self.measure = measure
         self.constraints = [constraint.with_most_digits(system) for constraint in constraints]
-        self.is_equality = np.array([c.relation is Relation.EQUAL for c in constraints], dtype=bool)
+        self.is_equality = np.array([each.is_equality(constraints) for each in constraints], bool)
         self._is_strict = np.array([each.relation.is_strict for each in constraints], dtype=bool)
         self._sign = sign
         self._measures = [constraint.measures(system) for constraint in self.constraints]
@@ -88,13 +88,15 @@ class Problem:
 
     def violations(self, slacks: np.ndarray) -> np.ndarray:
         """Give how far each constraint is from being met. It is 0 where it is met."""
-        below = np.where(slacks < -_ROUNDING, -slacks, 0)
+        # An equality may fix the sides of an inequality, and then only to its own accuracy.
+        allowance = _EQUALITY if self.is_equality.any() else _ROUNDING
+        below = np.where(slacks < -allowance, -slacks, 0)
         below = np.where(self._is_strict & (slacks <= _ROUNDING), below + _ROUNDING, below)
         apart = np.where(np.abs(slacks) > _EQUALITY, np.abs(slacks), 0)
         return np.where(self.is_equality, apart, below)
 
-    def may_be_feasible(self, points: Points, unset: Sequence[str]) -> np.ndarray:
-        """Mark the points that meet the constraints that need no measure, and none of `unset`."""
+    def plain_violation(self, points: Points, unset: Sequence[str]) -> np.ndarray:
+        """Add up the violations of the constraints that need no measure, and none of `unset`."""
         others = dict.fromkeys(unset, np.empty(0))
         arrays = Arrays(self.system.parameters, self.system.values, {**points, **others})
         plain = [
@@ -106,8 +108,8 @@ class Problem:
         try:
             slacks = self._slacks(points, {}, plain)
         except ModelError:
-            return np.ones(count_of(points), dtype=bool)
-        return np.asarray(~self.violations(slacks)[:, plain].any(axis=1))
+            return np.zeros(count_of(points))
+        return np.asarray(self.violations(slacks)[:, plain].sum(axis=1))
 
     def _slacks(
         self, points: Points, found: Mapping[str, np.ndarray], numbers: Sequence[int]
