@@ -8,7 +8,7 @@ from .analysis.compare import ComparedMeasure as ComparedMeasure
 from .analysis.compare import Comparison as Comparison
 from .analysis.compare import compare as compare
 from .analysis.cut_offs import CutOffs as CutOffs
-from .analysis.derive import Derivation as Derivation
+from .analysis.derivation import Derivation as Derivation
 from .analysis.derive import derive as derive
 from .analysis.kernel_table import KernelTable as KernelTable
 from .analysis.kernel_table import Transition as Transition

@@ -190,8 +190,7 @@ def _compare_limits(system: System, base: Hashable | None) -> dict[str, bool]:
 def _identical_in(terms: Terms, system: System, base: Hashable | None) -> dict[str, bool]:
     """Derive each measure by both methods, within a small budget, and compare the formulas."""
     # SymPy is slow to import.
-    from rpgt.analysis.derive import as_sympy
-    from rpgt.analysis.formulas import symbolic_kernel
+    from rpgt.analysis.formulas import as_sympy, symbolic_kernel
     from rpgt.numerics.rational import Ratio
 
     def are_identical(first: Number, second: Number) -> bool:

@@ -8,16 +8,18 @@ from typing import Literal, get_args
 import sympy
 
 from rpgt import limits
+from rpgt.analysis.profit import is_infinite
 from rpgt.errors import choose, listing, refusal
 from rpgt.expressions.tree import Expression
 from rpgt.kernel.chain import Kernel
-from rpgt.kernel.probabilities import ProbabilityKernel
+from rpgt.kernel.probabilities import NamedKernel, ProbabilityKernel
 from rpgt.laws import SUM_TOLERANCE
 from rpgt.model.cautions import untied
 from rpgt.model.system import System
+from rpgt.numerics.arithmetic import Number
 from rpgt.numerics.floats import Structural, precise
 from rpgt.numerics.formulas import Formulas
-from rpgt.numerics.rational import too_large
+from rpgt.numerics.rational import Ratio, too_large
 from rpgt.numerics.to_sympy import to_sympy
 
 Terms = Literal["parameters", "transforms", "probabilities"]
@@ -32,10 +34,8 @@ def symbolic_kernel(
         raise too_large(
             f"the model has {len(system):,} states, and the limit is {limits.FORMULA_STATES}"
         )
-    formulas, notes = formulas_for(system)
+    formulas, notes = formulas_with_notes(system)
     formulas.field.budget = work
-    notes += _undeclared_notes(system)
-    notes += untied(system, system.parameters.keys() - system.fixed)
     if terms == "parameters":
         return Kernel(system, formulas), notes
     if terms == "transforms":
@@ -45,6 +45,28 @@ def symbolic_kernel(
     with precise():
         structure = Structural(lambda expression: formulas.value(expression).is_zero())
         return ProbabilityKernel(Kernel.sketch(system, structure), formulas), notes
+
+
+def formulas_with_notes(system: System) -> tuple[Formulas, list[str]]:
+    """Make the arithmetic for a system's formulas, with all the notes on its symbols."""
+    formulas, notes = formulas_for(system)
+    notes += _undeclared_notes(system)
+    notes += untied(system, system.parameters.keys() - system.fixed)
+    return formulas, notes
+
+
+def as_sympy(value: Number) -> sympy.Expr:
+    """Turn a ratio or an infinite measure into a SymPy expression."""
+    if isinstance(value, Ratio):
+        return to_sympy(value)
+    return sympy.oo if is_infinite(value) else value
+
+
+def readable(kernel: Kernel, value: Number) -> sympy.Expr:
+    """Turn a value in a kernel's formulas into a SymPy expression, in its shortest form."""
+    if isinstance(kernel, NamedKernel):
+        return kernel.readable(as_sympy(value))
+    return as_sympy(value)
 
 
 def _undeclared_notes(system: System) -> list[str]:

@@ -8,9 +8,8 @@ from dataclasses import replace
 import sympy
 from sympy.core.function import AppliedUndef
 
-from rpgt.analysis.derive import as_sympy, readable
 from rpgt.analysis.exact import Analysis
-from rpgt.analysis.formulas import Terms, symbolic_kernel
+from rpgt.analysis.formulas import Terms, as_sympy, readable, symbolic_kernel
 from rpgt.auditing.clock_terms import ClockTerm, with_laws
 from rpgt.auditing.counterexample import TOLERANCE, Counterexample, weigh
 from rpgt.auditing.entries import Entry

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 from typer import Exit, Option
 
 import rpgt
+from rpgt import limits
 from rpgt.cli.models import opened, print_json, show
 from rpgt.cli.options import (
     RANGES,
@@ -27,8 +28,10 @@ from rpgt.cli.ranges import number_range
 from rpgt.errors import located
 
 if TYPE_CHECKING:
+    from rpgt.analysis.compact.code import Language
     from rpgt.analysis.exact import LoopRule, Method
     from rpgt.analysis.formulas import Terms
+    from rpgt.analysis.request import Form
 
 _DIFFERENCE_FOUND = 1
 
@@ -45,6 +48,15 @@ Details = Annotated[
     bool, Option("--details", help="Add the state probabilities, the V factors and the kernel.")
 ]
 TermsName = Annotated[str, Option(metavar="KIND", help="parameters, transforms or probabilities.")]
+FormName = Annotated[
+    str | None,
+    Option(
+        metavar="KIND", help="fraction or compact. By default, compact if the fraction is long."
+    ),
+]
+Code = Annotated[
+    str | None, Option(metavar="LANGUAGE", help="Print lines to paste: python, matlab or excel.")
+]
 Latex = Annotated[bool, Option("--latex", help="Print the formulas in LaTeX.")]
 Product = Annotated[
     bool, Option("--product", help="Add the inexact product rule's value and error.")
@@ -91,6 +103,8 @@ def derive(
     model: Model,
     terms: TermsName = "parameters",
     measures: Measures = None,
+    form: FormName = None,
+    code: Code = None,
     latex: Latex = False,
     method: MethodName = "rpgt",
     base: Base = None,
@@ -102,8 +116,12 @@ def derive(
 ) -> None:
     """The measures as formulas."""
     with opened(model, sets, clocks) as (graph, overrides):
+        is_shown = not (as_json or latex or details)
+        if form is None and is_shown and len(graph) > limits.FORMULA_STATES:
+            form = "compact"
         result = rpgt.derive(
             graph,
+            form=cast("Form | None", form),
             terms=cast("Terms", terms),
             method=cast("Method", method),
             base=base,
@@ -111,7 +129,9 @@ def derive(
             measures=measures or None,
             **overrides,
         )
-        if latex and not as_json:
+        if code is not None:
+            print(result.to_code(cast("Language", code)))
+        elif latex and not as_json:
             print(result.to_latex())
         else:
             _show_measures(result, details, as_json)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 import sympy
@@ -15,9 +16,8 @@ from rpgt.kernel.naming import KernelNaming, RouteSymbolMaker, require_distinct_
 from rpgt.kernel.tallies import count_tally, failure_tally
 from rpgt.model.measures import TransitionCount
 from rpgt.notation.table import Symbol, transition_probability
-from rpgt.numerics.arithmetic import Number
+from rpgt.numerics.arithmetic import Arithmetic, Number
 from rpgt.numerics.formulas import Formulas
-from rpgt.numerics.rational import Ratio
 from rpgt.numerics.shares import shortened
 from rpgt.numerics.sparse import Sparse
 
@@ -25,7 +25,14 @@ from rpgt.numerics.sparse import Sparse
 _Entries = dict[tuple[int, int], Number]
 
 
-class ProbabilityKernel(Kernel):
+class Symbolic(Arithmetic, Protocol):
+    """An arithmetic that has symbols."""
+
+    def symbol(self, name: str) -> Number:
+        """Give the variable that has this name."""
+
+
+class NamedKernel(Kernel):
     """A kernel with the non-zero entries of `shape`, each of them a symbol.
 
     The symbols are algebraically independent, so that equal formulas come out identical. To that
@@ -33,12 +40,12 @@ class ProbabilityKernel(Kernel):
     before a regeneration is μ′_i minus the other times.
     """
 
-    arithmetic: Formulas
+    arithmetic: Symbolic
 
-    def __init__(self, shape: Kernel, formulas: Formulas) -> None:
+    def __init__(self, shape: Kernel, arithmetic: Symbolic) -> None:
         # No integral is taken here, so the dynamics are those of `shape`.
         self.system = shape.system
-        self.arithmetic = formulas
+        self.arithmetic = arithmetic
         self.shape = shape
         self.dynamics = shape.dynamics
         self.carries = shape.carries
@@ -69,12 +76,12 @@ class ProbabilityKernel(Kernel):
         """Bring each state's last p_ij back into a finished formula, where that is shorter."""
         return shortened(formula, self._distributions)
 
-    def _variable(self, symbol: Symbol) -> Ratio:
+    def _variable(self, symbol: Symbol) -> Number:
         """Bring a symbol into the formulas."""
         self.symbols[symbol.name] = symbol
         return self.arithmetic.symbol(symbol.name)
 
-    def _distribution(self, symbols: list[Symbol]) -> list[Ratio]:
+    def _distribution(self, symbols: list[Symbol]) -> list[Number]:
         """Bring in probabilities that add up to 1. The last is 1 minus the others."""
         *free, last = symbols
         values = [self._variable(symbol) for symbol in free]
@@ -190,3 +197,9 @@ class ProbabilityKernel(Kernel):
                 terms = (self.routes[route] * tally.after(route) for route in routes)
                 totals[start] = self.arithmetic.total(terms)
         return totals
+
+
+class ProbabilityKernel(NamedKernel):
+    """The kernel in p_ij and μ_i, as cancelled fractions."""
+
+    arithmetic: Formulas

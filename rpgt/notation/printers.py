@@ -22,6 +22,8 @@ _STAR = "\ue000"
 _SORT_UP_TO = 500
 #: A higher derivative is written with its order, as in g⁽⁴⁾.
 _MOST_PRIMES = 3
+_DIGITS = re.compile("[0-9]+")
+_TWO_DIGITS = re.compile("[0-9]{2}")
 _WHOLE_POWER = re.compile(r"\*\*([0-9]+)")
 #: The 5* of 5*λ, unless dropping the star would make a number (5e3) or a longer name.
 _COEFFICIENT = re.compile(r"(?<![\w.^,/])([0-9]+)\*(?=[^\WeE0-9]|\()")
@@ -33,13 +35,26 @@ def terms(expr: sympy.Expr) -> list[sympy.Expr]:
         # SymPy would put terms in order by their values, and so work out every integral.
         found = sorted(sympy.Add.make_args(expr), key=lambda term: term.has(sympy.Integral))
     elif len(expr.args) <= _SORT_UP_TO:
-        found = list(expr.as_ordered_terms())
+        found = _in_natural_order(expr)
     else:
         found = list(sympy.Add.make_args(expr))
-    negative = set(filter(_has_minus_sign, found))
-    if not negative:
-        return found
-    return sorted(found, key=lambda term: (term in negative, not term.is_Number))
+    return sorted(found, key=lambda term: (_has_minus_sign(term), not term.is_Number))
+
+
+def _in_natural_order(expr: sympy.Expr) -> list[sympy.Expr]:
+    """List the terms in SymPy's order, but with λ₂ before λ₁₀."""
+    symbols = expr.atoms(sympy.Symbol)
+    if not any(_TWO_DIGITS.search(symbol.name) for symbol in symbols) or expr.has(sympy.Subs):
+        return list(expr.as_ordered_terms())
+    padded = {each: sympy.Symbol(_DIGITS.sub(_padded, each.name) + each.name) for each in symbols}
+    terms = {term.xreplace(padded): term for term in sympy.Add.make_args(expr)}
+    ordered = sympy.Add(*terms, evaluate=False).as_ordered_terms()
+    return [terms[term] for term in ordered]
+
+
+def _padded(digits: re.Match[str]) -> str:
+    """Give a number within a name a fixed length."""
+    return digits[0].zfill(8) + " "
 
 
 def _has_minus_sign(term: sympy.Expr) -> bool:

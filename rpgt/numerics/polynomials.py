@@ -27,10 +27,11 @@ _FREE_PAIRS = 100
 
 
 def too_large(why: str) -> ModelError:
-    """Make the refusal for a formula that has passed a limit."""
+    """Make the refusal for a fraction that has passed a limit."""
     return refusal(
         f"the formula is too large to derive: {why}.",
-        "Fix some parameters (values=, --set), make alike ones equal, or get numbers from solve.",
+        "Fix some parameters (values=, --set), make alike ones equal, or get numbers from solve. "
+        'For derive, try form="compact" (--form compact).',
     )
 
 

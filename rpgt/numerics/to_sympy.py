@@ -35,11 +35,11 @@ def to_sympy(ratio: Ratio) -> sympy.Expr:
     if ratio.is_zero():
         return sympy.S.Zero
     variables = list(ratio.field.variables)
-    scale, polynomials = _readable_factors(ratio)
+    scale, polynomials = readable_factors(ratio)
     factors = []
     longest = 0
     for polynomial, power in polynomials:
-        content = _signed_content(polynomial)
+        content = signed_content(polynomial)
         scale *= content**power
         if not polynomial.is_constant():
             factors.append((_sum_of_terms(polynomial / content, variables), power))
@@ -50,7 +50,7 @@ def to_sympy(ratio: Ratio) -> sympy.Expr:
     return _public_product(number, factors)
 
 
-def _readable_factors(ratio: Ratio) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+def readable_factors(ratio: Ratio) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
     """Split into a number and powers of distinct polynomials, as far as that is quick."""
     scale = fmpq(1)
     factors: list[tuple[Polynomial, int]] = []
@@ -77,7 +77,7 @@ def _include(factors: list[tuple[Polynomial, int]], polynomial: Polynomial, powe
     factors.append((polynomial, power))
 
 
-def _signed_content(polynomial: Polynomial) -> fmpq:
+def signed_content(polynomial: Polynomial) -> fmpq:
     """Find the divisor that leaves coprime whole coefficients and a natural sign.
 
     A sign is natural if the polynomial is positive where all variables are small: 1 - p and

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rpgt.analysis.derive import as_sympy
+from rpgt.analysis.formulas import as_sympy
 from rpgt.errors import listing
 from rpgt.notation import printers
 from rpgt.notation.document import Block, Heading, Inline, Table

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rpgt.analysis.derive import derive, printed_formulas
+from rpgt.analysis.derivation import printed_formulas
+from rpgt.analysis.derive import derive
 from rpgt.analysis.solve import accuracy_of, solve
 from rpgt.errors import ModelError
 from rpgt.expressions.parser import parse_name

@@ -10,8 +10,8 @@ import numpy as np
 import sympy
 
 from rpgt.analysis.circuits import Circuits, written
-from rpgt.analysis.derive import as_sympy
 from rpgt.analysis.exact import Analysis
+from rpgt.analysis.formulas import as_sympy
 from rpgt.errors import ModelError
 from rpgt.model.measures import MTSF
 from rpgt.notation.document import Block, Heading, Inline, Table

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import sympy
 
-from rpgt.analysis.derive import as_sympy
+from rpgt.analysis.formulas import as_sympy
 from rpgt.expressions.tree import Expression
 from rpgt.expressions.values import Values
 from rpgt.laws import Law

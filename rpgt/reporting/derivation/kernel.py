@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from rpgt.analysis.derive import as_sympy
+from rpgt.analysis.formulas import as_sympy
 from rpgt.errors import ModelError
 from rpgt.kernel.chain import Kernel, Route
 from rpgt.kernel.symbol_values import unusual_values

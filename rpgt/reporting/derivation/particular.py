@@ -9,8 +9,8 @@ from contextlib import suppress
 import sympy
 
 from rpgt.analysis.compare import Comparison
-from rpgt.analysis.derive import as_sympy
 from rpgt.analysis.exact import Analysis
+from rpgt.analysis.formulas import as_sympy
 from rpgt.analysis.refinement import numeric_kernel
 from rpgt.errors import ModelError
 from rpgt.kernel.chain import Kernel

@@ -10,9 +10,8 @@ import numpy as np
 import sympy
 
 from rpgt import limits
-from rpgt.analysis.derive import readable
 from rpgt.analysis.exact import Analysis
-from rpgt.analysis.formulas import Terms, formulas_for, symbolic_kernel
+from rpgt.analysis.formulas import Terms, formulas_for, readable, symbolic_kernel
 from rpgt.errors import ModelError
 from rpgt.kernel.chain import Route
 from rpgt.kernel.probabilities import ProbabilityKernel

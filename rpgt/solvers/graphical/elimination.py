@@ -13,10 +13,10 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from rpgt.notation.progress import progress
-from rpgt.numerics.arithmetic import Arithmetic
+from rpgt.numerics.arithmetic import Arithmetic, Number
 from rpgt.solvers.graphical.factors import Factors, Rows
 
 
@@ -29,14 +29,16 @@ def eliminate(p: Rows, arithmetic: Arithmetic, budget: float = math.inf) -> Fact
 
     It uses up `p`, and raises TooManyUpdates if it must update more than `budget` probabilities.
     """
-    chain = _ReducedChain(p, arithmetic)
+    chain = ReducedChain(p, arithmetic)
     eliminated = []
     with progress("Eliminating states", len(p) - 1) as advance:
         for state in chain.cheapest_first():
             budget -= chain.cost(state)
             if budget < 0:
                 raise TooManyUpdates
-            eliminated.append((state, chain.remove(state)))
+            multipliers = chain.shares(state)
+            chain.remove(state, multipliers)
+            eliminated.append((state, multipliers))
             advance(1)
     # One state is left. Each of the others follows from those that outlasted it.
     factors = dict.fromkeys(p, arithmetic.one)
@@ -47,7 +49,7 @@ def eliminate(p: Rows, arithmetic: Arithmetic, budget: float = math.inf) -> Fact
     return factors
 
 
-class _ReducedChain:
+class ReducedChain:
     """The chain on the states that are left, without its self-loops."""
 
     def __init__(self, p: Rows, arithmetic: Arithmetic) -> None:
@@ -66,30 +68,37 @@ class _ReducedChain:
         """Count the probabilities that a state's removal updates, after Markowitz (1957)."""
         return len(self.sources[state]) * len(self.p[state])
 
-    def cheapest_first(self) -> Iterator[int]:
-        """Give the next state to remove, until one is left."""
+    def cheapest_first(self, keep: int | None = None) -> Iterator[int]:
+        """Give the next state to remove, until one is left. That is `keep`, if it is given."""
         while len(self.p) > 1:
             cost, negated = heapq.heappop(self._queue)
             state = -negated
             # A state is queued again when its cost changes, so some entries are out of date.
-            if state in self.p and cost == self.cost(state):
+            if state in self.p and state != keep and cost == self.cost(state):
                 yield state
 
-    def remove(self, state: int) -> Factors:
-        """Eliminate state k, and give p_ik/(1 - p_kk) for each of its predecessors i."""
+    def shares(self, state: int) -> Factors:
+        """Give p_ik/(1 - p_kk) for each predecessor i of state k."""
+        leaving = self.arithmetic.total(self.p[state].values())
+        return {source: self.p[source][state] / leaving for source in self.sources[state]}
+
+    def remove(self, state: int, multipliers: Mapping[int, Number]) -> None:
+        """Eliminate a state, given its `shares`."""
         p = self.p
         onward = p.pop(state)
-        leaving = self.arithmetic.total(onward.values())
-        multipliers = {source: p[source].pop(state) / leaving for source in self.sources.pop(state)}
+        for source in self.sources.pop(state):
+            del p[source][state]
         for target, probability in onward.items():
             sources = self.sources[target]
             del sources[state]
             for source, multiplier in multipliers.items():
                 if source != target:
-                    row = p[source]
-                    indirect = multiplier * probability
-                    row[target] = row[target] + indirect if target in row else indirect
+                    self.increase(source, target, multiplier * probability)
                     sources[source] = None
         for neighbour in onward.keys() | multipliers.keys():
             heapq.heappush(self._queue, (self.cost(neighbour), -neighbour))
-        return multipliers
+
+    def increase(self, source: int, target: int, amount: Number) -> None:
+        """Add to one transition probability, which may be new."""
+        row = self.p[source]
+        row[target] = row[target] + amount if target in row else amount

@@ -73,7 +73,7 @@ class Graphical:
     def regenerations(self, chain: Chain) -> Factors:
         """Find the mean number of regenerations in each state of a first passage."""
         rooted = chain.rooted
-        factors = Passage(rooted, rooted.states, rooted.root, product=False).factors()
+        factors = self._exact_passage(rooted).factors()
         failing = self._weighted(factors, rooted.into([rooted.size]))
         return {state: factors[state] / failing for state in factors if state < chain.size}
 
@@ -122,6 +122,16 @@ class Graphical:
             notes.append(_BASE_NOT_CHOSEN)
         return notes
 
+    def _passage(self, chain: Chain, states: np.ndarray, root: int) -> Passage:
+        """Make the passage through some states, from a root."""
+        return Passage(chain, states, root, self.product)
+
+    def _exact_passage(self, chain: Chain) -> Passage:
+        """Make the passage through a rooted chain, by the exact rule whichever rule was asked."""
+        if self.product:
+            return Passage(chain, chain.states, chain.root, product=False)
+        return self._passage(chain, chain.states, chain.root)
+
     @cached_property
     def _chosen_base(self) -> int | None:
         """The base that was given or that the circuits choose; None if they are too many."""
@@ -141,13 +151,13 @@ class Graphical:
     def _to_failure(self) -> Passage:
         """The passage from the initial state to the first failure."""
         chain = self.kernel.first_passage.rooted
-        return Passage(chain, chain.states, chain.root, self.product)
+        return self._passage(chain, chain.states, chain.root)
 
     @cached_property
     def _to_closed_class(self) -> Passage:
         """The passage from the initial state to a closed class, where there are several."""
         chain = self.kernel.embedded.rooted
-        return Passage(chain, chain.transient, chain.root, self.product)
+        return self._passage(chain, chain.transient, chain.root)
 
     @cached_property
     def _cycles(self) -> list[Passage]:
@@ -157,14 +167,14 @@ class Graphical:
     def _cycle(self, states: np.ndarray) -> Passage:
         """Choose a base in one closed class, and find the paths from it."""
         chain = self.kernel.embedded
-        from_first = Passage(chain, states, int(states[0]), self.product)
+        from_first = self._passage(chain, states, int(states[0]))
         # Elimination needs no base, so circuits are counted only if the paths can be listed.
         if from_first.paths is None or len(states) == 1:
             return from_first
         base = self.base if self.base in states else self._best_base(states)
         if base is None or base == from_first.root:
             return from_first
-        return Passage(chain, states, base, self.product)
+        return self._passage(chain, states, base)
 
     @cached_property
     def _class_factors(self) -> list[Factors]:
