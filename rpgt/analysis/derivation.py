@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -40,10 +40,14 @@ def derived(request: Request) -> Derivation:
     return derivation
 
 
-def printed_formulas(derivation: Derivation) -> list[tuple[str, sympy.Expr]]:
-    """List each measure with its formula as it is printed, or refuse formulas that are too long."""
-    derivation._require_printable()
-    return derivation._shown()
+def printed_formulas(derivation: Derivation, names: Iterator[sympy.Symbol]) -> Written:
+    """Give the formulas with rounded coefficients, and with these `names` for their helpers."""
+    rounded = {name: form.rounded() for name, form in derivation._in_time.items()}
+    renamed = dict(zip(derivation.steps, names, strict=False))
+    return Written(
+        {name: formula.xreplace(renamed) for name, formula in {**derivation, **rounded}.items()},
+        {renamed[name]: formula.xreplace(renamed) for name, formula in derivation.steps.items()},
+    )
 
 
 class Derivation(ExactResult[sympy.Expr]):

@@ -16,7 +16,7 @@ from rpgt.model.measures import Measure, needs_long_run
 from rpgt.model.system import System
 from rpgt.model.time_measures import by_kind
 from rpgt.notation.document import Inline, Table
-from rpgt.notation.results import Result, blocks_of, plain_data
+from rpgt.notation.results import Printable, Result, blocks_of, plain_data
 from rpgt.notation.writers import as_text
 from rpgt.numerics.arithmetic import Number
 
@@ -34,6 +34,13 @@ class SystemResult(Result[str, Entry]):
 def measure_of(result: SystemResult[Entry], name: str) -> Measure:
     """Give the object for a measure that a result names."""
     return result._system.measures.find(name)
+
+
+def measures_of(result: Printable) -> dict[str, Measure]:
+    """Give the measures that a result may name, if it is about a system."""
+    if not isinstance(result, SystemResult):
+        return {}
+    return {**result._system.measures, **{each.name: each for each in result._system.asked}}
 
 
 class ExactResult(SystemResult[Value]):

@@ -27,6 +27,7 @@ from rpgt.errors import choose, refusal
 
 if TYPE_CHECKING:
     from rpgt.notation.results import Printable
+    from rpgt.reporting.contents import Section
 
 DiagramFile = Annotated[
     str | None, output_option("A .svg, .png, .pdf or .dot file. Without it, DOT is printed.")
@@ -50,6 +51,15 @@ Sensitivities = Annotated[
 ]
 Times = Annotated[str | None, Option(metavar="VALUES", help="Add R(t) and A(t) at these times.")]
 Audit = Annotated[bool, Option("--audit", help="Add the check of the printed results.")]
+Sections = Annotated[
+    str | None,
+    Option(
+        metavar="NAMES",
+        help="Only these, with commas between: notation, states, transitions, rpgt, conventional, "
+        "profit, particular, numbers, findings, references.",
+    ),
+]
+Digits = Annotated[int | None, Option(metavar="N", help="The significant digits of every number.")]
 ExportFile = Annotated[
     str | None, output_option("A .prism or .toml file. Without it, PRISM is printed.")
 ]
@@ -94,6 +104,8 @@ def report(
     sensitivity: Sensitivities = None,
     times: Times = None,
     audit: Audit = False,
+    sections: Sections = None,
+    digits: Digits = None,
     sets: Sets = None,
     clocks: Clocks = None,
 ) -> None:
@@ -114,7 +126,20 @@ def report(
             results.append(rpgt.transient(graph, number_range(times), measures=asked, **overrides))
         if audit:
             results.append(rpgt.audit(graph, **overrides))
-        say_written(rpgt.report(graph, output, include=results, measures=further, **overrides))
+        chosen = (
+            None if sections is None else cast("list[Section]", re.findall(r"[^,\s]+", sections))
+        )
+        say_written(
+            rpgt.report(
+                graph,
+                output,
+                include=results,
+                measures=further,
+                sections=chosen,
+                digits=digits,
+                **overrides,
+            )
+        )
 
 
 def _curves_among(model: rpgt.Model, names: list[str]) -> list[str]:

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     import sympy
 
 #: Text, mathematics, a number, a formula, or a tuple of those that run on as one.
-Inline: TypeAlias = Union[str, Math, int, float, Decimal, "sympy.Expr", tuple["Inline", ...]]
+Inline: TypeAlias = Union[
+    str, Math, "Reference", int, float, Decimal, "sympy.Expr", tuple["Inline", ...]
+]
 #: What a writer turns an inline into.
 Piece: TypeAlias = str | Math
 
@@ -25,11 +27,26 @@ _BOXED_LETTERS = re.compile(r"(?:\\text\{[^\x00-\x7f]\}){2,}")
 
 
 @dataclass(frozen=True)
+class Reference:
+    """A cross-reference in a paragraph of a report, to the block that has this label."""
+
+    label: str
+    #: An aside reads " (see Table 2)", and is left out if the report has no such block.
+    is_aside: bool = False
+
+    @classmethod
+    def aside(cls, label: str) -> Reference:
+        """Make an aside."""
+        return cls(label, is_aside=True)
+
+
+@dataclass(frozen=True)
 class Heading:
     """The title of a section. Level 1 is that of the whole document."""
 
     text: str
     level: int = 2
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -42,6 +59,7 @@ class Table:
     digits: int = DIGITS
     #: Without rules, it is a titled list of terms and what goes with each.
     ruled: bool = True
+    label: str = ""
 
     def numeric(self) -> list[bool]:
         """Tell which columns hold numbers, and so are set flush right."""
@@ -59,6 +77,7 @@ class Equation:
     right: Sequence[Inline]
     #: Whether its first side only carries on the sum in the display before.
     continued: bool = False
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -69,6 +88,7 @@ class Picture:
     caption: Inline
     #: Its share of the text's width.
     width: float = 1.0
+    label: str = ""
 
 
 #: An inline that stands alone is a paragraph.

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from rpgt.analysis.results import measure_of
+from rpgt.analysis.results import measure_of, measures_of
 from rpgt.analysis.sensitivity import Sensitivity
 from rpgt.analysis.sweep import Sweep
 from rpgt.analysis.transient import Transient
-from rpgt.errors import refusal
+from rpgt.model.measures import Measure
 from rpgt.notation.document import Block, Heading, Inline, Picture, Table
 from rpgt.notation.results import Printable, blocks_of, heading_of
+from rpgt.notation.symbols import typeset
 from rpgt.replacement.results import ReplacementSweep
 from rpgt.reporting.pictures import Pictures
 from rpgt.reporting.plots import PlotKind, unlettered_plot
@@ -23,30 +25,68 @@ _MOST_COLUMNS = 6
 _MOST_CURVES = 6
 
 
-def included_section(result: object, pictures: Pictures) -> Iterator[Block]:
+def label_of(position: int, measure: str = "") -> str:
+    """Give the label of an included result's table, or of that of one of its measures."""
+    return "-".join([f"result-{position + 1}", *re.findall("[A-Za-z0-9]{1,20}", measure)])
+
+
+def included_section(result: Printable, position: int, pictures: Pictures) -> Iterator[Block]:
     """Write one result: its tables, its notes, and its plots if it has any."""
-    if not isinstance(result, Printable):
-        problem = f"a {type(result).__name__} is not a result."
-        raise refusal(problem, "Give what sweep, break_even or the like returns.", "include")
-    yield Heading(heading_of(result))
-    for block in blocks_of(result):
-        if isinstance(block, Table) and block.ruled:
-            captioned = replace(block, caption=_caption(block.caption, result))
-            yield from _split(_thinned(captioned))
-        else:
-            yield block
+    heading = heading_of(result)
+    yield Heading(heading)
+    if isinstance(result, Sweep):
+        yield from _sweep_tables(result, position)
+    else:
+        yield from presented(blocks_of(result), heading, measures_of(result), label_of(position))
     yield from result.notes
     if isinstance(result, Sweep):
         yield from _sweep_plots(result, pictures)
     elif isinstance(result, Transient | Sensitivity | ReplacementSweep):
-        yield pictures.add_plot(unlettered_plot(result), f"{heading_of(result)}.")
+        yield pictures.add_plot(unlettered_plot(result), f"{heading}.")
 
 
-def _caption(caption: Inline, result: Printable) -> Inline:
-    """Give a table of a sweep the full title of its measure."""
-    if isinstance(result, Sweep) and isinstance(caption, str) and caption in result:
-        return measure_of(result, caption).title
-    return caption
+def presented(
+    blocks: Iterable[Block], caption: Inline, measures: Mapping[str, Measure], label: str
+) -> Iterator[Block]:
+    """Set a result's tables as a paper does: with captions, and with the measures in words."""
+
+    def in_words(cell: Inline) -> Inline:
+        return measures[cell].title if isinstance(cell, str) and cell in measures else cell
+
+    for block in blocks:
+        if not isinstance(block, Table):
+            yield block
+            continue
+        header = [_capitalised(in_words(cell)) for cell in block.header]
+        rows = [[in_words(first), *others] for first, *others in block.rows]
+        own = (": ", block.caption) if block.caption else ()
+        table = replace(block, header=header, rows=rows, caption=(caption, *own, "."), label=label)
+        yield from _split(_thinned(table))
+
+
+def _capitalised(cell: Inline) -> Inline:
+    """Begin the words of a header with a capital."""
+    return cell[:1].upper() + cell[1:] if isinstance(cell, str) and cell.islower() else cell
+
+
+def _sweep_tables(sweep: Sweep, position: int) -> Iterator[Block]:
+    """Write a sweep's tables. With two parameters, each measure has its own."""
+    measures = measures_of(sweep)
+    for block in blocks_of(sweep):
+        name = block.caption if isinstance(block, Table) else ""
+        if isinstance(block, Table) and isinstance(name, str) and name in sweep:
+            caption = _against(measure_of(sweep, name).title, sweep)
+            own = replace(block, caption="")
+            yield from presented([own], caption, measures, label_of(position, name))
+        else:
+            caption = _against("The measures", sweep)
+            yield from presented([block], caption, measures, label_of(position))
+
+
+def _against(subject: str, sweep: Sweep) -> Inline:
+    """Say what a table or a plot of a sweep shows."""
+    first, *others = map(typeset, sweep.axes)
+    return (f"{subject} against ", first, *(part for name in others for part in (" and ", name)))
 
 
 def _thinned(table: Table) -> Table:
@@ -78,4 +118,4 @@ def _sweep_plots(sweep: Sweep, pictures: Pictures) -> Iterator[Picture]:
             kind = "contour"
     for name in sweep:
         figure = unlettered_plot(sweep, measure=name, kind=kind)
-        yield pictures.add_plot(figure, f"{measure_of(sweep, name).title}.")
+        yield pictures.add_plot(figure, (_against(measure_of(sweep, name).title, sweep), "."))

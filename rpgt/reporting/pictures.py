@@ -11,7 +11,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from rpgt.notation.characters import romanised
-from rpgt.notation.document import Picture
+from rpgt.notation.document import Inline, Picture
 from rpgt.reporting.diagram import Diagram
 from rpgt.reporting.drawing.picture import PictureFormat
 from rpgt.reporting.plotting.style import rendered, styled
@@ -68,20 +68,20 @@ class Pictures:
         #: The content of each picture, by its file name.
         self.files: dict[str, bytes] = {}
 
-    def add_diagram(self, diagram: Diagram, caption: str) -> Picture:
+    def add_diagram(self, diagram: Diagram, caption: Inline) -> Picture:
         """Add a diagram, made smaller if it is wider or taller than a page."""
         width, height = diagram.size
         scale = min(_DIAGRAM_SCALE, _TEXT_HEIGHT / height)
         share = min(1.0, scale * width / _TEXT_WIDTH)
         return self._add(diagram.render(self._kind), caption, share)
 
-    def add_plot(self, figure: Figure, caption: str) -> Picture:
+    def add_plot(self, figure: Figure, caption: Inline) -> Picture:
         """Add a plot. The caption replaces its title."""
         with styled():
             figure.axes[0].set_title("")
         return self._add(rendered(figure, self._kind), caption, _PLOT_WIDTH)
 
-    def _add(self, content: bytes, caption: str, width: float) -> Picture:
+    def _add(self, content: bytes, caption: Inline, width: float) -> Picture:
         """Keep a picture under the next file name."""
         name = f"{self._stem}-figure-{len(self.files) + 1}.{self._kind}"
         self.files[name] = content

@@ -94,6 +94,11 @@ class CompactFormulas:
         ratios = (fractions[each] for each in self._asked)
         return all(each.term_count() <= _SHORT_FRACTION for each in ratios if type(each) is Ratio)
 
+    def as_fractions(self) -> dict[str, sympy.Expr]:
+        """Write each measure but the profit as one fraction, given that `fractions_are_short`."""
+        values = {**self._eliminated, **self._fractions}
+        return {each.name: readable(self.analysis.kernel, value) for each, value in values.items()}
+
     def _profit_in_measures(self, formulas: Mapping[str, sympy.Expr]) -> sympy.Expr:
         """Write the profit with a symbol for each measure that is not a plain number."""
         assert self._profit is not None
@@ -198,12 +203,12 @@ def _size(values: Sequence[Number]) -> int:
     return Naming([value for value in values if isinstance(value, Term)]).size
 
 
-def helper_letter(taken: Sequence[str], letters: str = _LETTERS) -> str:
+def helper_letter(taken: Sequence[str]) -> str:
     """Choose the letter of the helper symbols: one that no name among `taken` begins with."""
     spare = ("Part" + "s" * copies for copies in count())
     return next(
         letter
-        for choices in (letters, spare)
+        for choices in (_LETTERS, spare)
         for letter in choices
         if not any(name.startswith(letter) for name in taken)
     )

@@ -8,7 +8,7 @@ from rpgt.notation.writers.html import as_html
 from rpgt.notation.writers.latex import (
     LINE_BREAK,
     aligned_latex,
-    equation_latex,
+    equation_lines,
     math_latex,
     table_latex,
 )
@@ -22,7 +22,7 @@ __all__ = [
     "as_markdown",
     "as_text",
     "csv_file",
-    "equation_latex",
+    "equation_lines",
     "markdown_inline",
     "math_latex",
     "plain_text",

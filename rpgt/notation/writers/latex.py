@@ -14,7 +14,7 @@ from rpgt.notation.writers.text import plain_text
 LINE_BREAK = r" \\ &\quad "
 
 #: Sides with fewer characters than this in all share one line.
-_LINE_LENGTH = 65
+_LINE_LENGTH = 60
 _PROSE_LENGTH = 90
 #: The characters that cannot stand as they are in LaTeX's text mode.
 _IN_TEXT = str.maketrans(
@@ -78,15 +78,13 @@ def _prose(inline: Inline) -> list[str]:
     return [f"&{math_latex(line)}" for line in in_lines(plain_text(inline), _PROSE_LENGTH)]
 
 
-def equation_latex(equation: Equation) -> str:
-    """Write an equation with one line for each side, unless all of them are short."""
-    left = math_latex(equation.left)
+def equation_lines(equation: Equation) -> list[str]:
+    """Write an equation with a line for each side, unless all are short. Each line has one &."""
     sides = [math_latex(side) for side in equation.right]
     is_broken = equation.continued or any(LINE_BREAK in side for side in sides)
-    if not is_broken and _is_short(equation):
-        return " = ".join([left, *sides])
-    opening = r"&\quad " if equation.continued else f"{left} &= "
-    return r"\begin{aligned} " + opening + r" \\ &= ".join(sides) + r" \end{aligned}"
+    between = " = " if not is_broken and _is_short(equation) else r" \\ &= "
+    opening = r"&\quad " if equation.continued else f"{math_latex(equation.left)} &= "
+    return (opening + between.join(sides)).split(r" \\ ")
 
 
 def _is_short(equation: Equation) -> bool:

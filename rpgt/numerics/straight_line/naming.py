@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import sympy
@@ -74,6 +74,14 @@ def written(terms: Mapping[str, Term], names: Iterator[sympy.Symbol]) -> Written
     return Written({name: _product(term, formulas) for name, term in terms.items()}, steps)
 
 
+def written_out(term: Term) -> sympy.Expr:
+    """Write a short term with no names."""
+    formulas: dict[Atom, sympy.Expr] = {}
+    for atom in atoms_within([term]):
+        formulas[atom] = _formula_of(atom, formulas)
+    return _product(term, formulas)
+
+
 def _formula_of(atom: Atom, formulas: Mapping[Atom, sympy.Expr]) -> sympy.Expr:
     """Write an atom whose parts have been written."""
     if atom.meaning is None:
@@ -91,14 +99,3 @@ def _product(term: Term, formulas: Mapping[Atom, sympy.Expr]) -> sympy.Expr:
     if term.coefficient != 1:
         factors.append(sympy.Rational(int(term.coefficient.p), int(term.coefficient.q)))
     return sympy.Mul(*factors)
-
-
-def needed_steps(
-    formulas: Iterable[sympy.Expr], steps: Mapping[sympy.Symbol, sympy.Expr]
-) -> dict[sympy.Symbol, sympy.Expr]:
-    """Keep the steps that some formulas need, in their order."""
-    needed = set().union(*(formula.free_symbols for formula in formulas))
-    for name in reversed(list(steps)):
-        if name in needed:
-            needed |= steps[name].free_symbols
-    return {name: definition for name, definition in steps.items() if name in needed}

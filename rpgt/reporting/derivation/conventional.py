@@ -5,20 +5,17 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
-from rpgt.errors import ModelError
-from rpgt.model.measures import MTSF, LongRunReward, Measure, RenewalWords
+from rpgt.model.measures import MTSF, LongRunReward, RenewalWords, TransitionCount
 from rpgt.notation.document import Block, Equation, Heading
-from rpgt.notation.symbols import Math
+from rpgt.notation.symbols import Math, typeset
 from rpgt.notation.table import first_term, indexed, transition_distribution
-from rpgt.numerics.arithmetic import Number
+from rpgt.reporting.derivation.densities import reward_rates
+from rpgt.reporting.derivation.limits import FIRST_LONG_RUN_NUMBER, MTSF_NUMBER, Limits
 from rpgt.reporting.derivation.lines import Summand, broken_sum, displays, joined
 from rpgt.reporting.derivation.sources import Sources
 from rpgt.reporting.derivation.transforms import TransformSteps
-from rpgt.solvers.conventional.method import Conventional
 
-# The MTSF is N_0/D_0. The long-run measures are N_1/D_1, N_2/D_1, and so on.
-_MTSF_NUMBER = 0
-_FIRST_LONG_RUN_NUMBER = 1
+_MOST_LISTED = 4
 
 
 class _Convolution(NamedTuple):
@@ -30,27 +27,21 @@ class _Convolution(NamedTuple):
 
 def conventional_section(sources: Sources) -> Iterator[Block]:
     """Derive the measures from their Markov renewal equations."""
-    method = Conventional(sources.kernel)
     transforms = TransformSteps(sources)
-    yield Heading("The regenerative point technique")
-    try:
-        yield from _mtsf(sources, method, transforms)
-        for number, measure in enumerate(sources.long_run, _FIRST_LONG_RUN_NUMBER):
-            yield Heading(measure.title, 3)
-            if measure.renewal is not None:
-                yield from _long_run_equations(sources, measure, measure.renewal)
-            yield from transforms.of_reward(measure, number)
-            yield from _long_run_solution(sources, method, measure, number)
-    except ModelError:
-        yield (
-            "The remaining formulas are too large to write out. The particular case gives the "
-            "numerical results of this method."
-        )
+    limits = Limits(sources)
+    yield Heading("The regenerative point technique", label="conventional")
+    yield from _mtsf(sources, transforms, limits)
+    for number, measure in enumerate(sources.long_run, FIRST_LONG_RUN_NUMBER):
+        yield Heading(measure.title, 3)
+        if measure.renewal is not None:
+            yield from _long_run_equations(sources, measure, measure.renewal)
+        yield from transforms.of_reward(measure, number)
+        yield from limits.of_reward(measure, number)
 
 
 def _renewal_equation(
     sources: Sources, unknown: Math, first: Math | None, later: list[_Convolution]
-) -> list[Block]:
+) -> list[Equation]:
     """Set X_i(t) = Y_i(t) + Σ_j q_ij(t) * X_j(t), where `first` is Y_i, or None if that is 0."""
     of_time = sources.of_time
     terms = [joined([of_time(part) for part in term], " * ", r" \ast ") for term in later]
@@ -61,20 +52,7 @@ def _renewal_equation(
     return displays(of_time(unknown), [broken_sum([Summand.of(term) for term in terms])])
 
 
-def _quotient(
-    sources: Sources, measure: Measure, number: int, numerator: Number, denominator: Number
-) -> Iterator[Block]:
-    """Set a measure as N/D, and define N. The long-run measures share a D, which is given once."""
-    denominator_number = min(number, _FIRST_LONG_RUN_NUMBER)
-    above = sources.variable(indexed("N", number, "numerator"))
-    below = sources.variable(indexed("D", denominator_number, "denominator"))
-    yield Equation(sources.measure(measure), [above / below])
-    yield from sources.typesetter.equation(above, sources.formula(numerator))
-    if number == denominator_number:
-        yield from sources.typesetter.equation(below, sources.formula(denominator))
-
-
-def _mtsf(sources: Sources, method: Conventional, transforms: TransformSteps) -> Iterator[Block]:
+def _mtsf(sources: Sources, transforms: TransformSteps, limits: Limits) -> Iterator[Block]:
     """Derive the MTSF."""
     chain = sources.kernel.first_passage
     yield Heading(MTSF.title, 3)
@@ -85,14 +63,8 @@ def _mtsf(sources: Sources, method: Conventional, transforms: TransformSteps) ->
         yield "It is infinite: failure is not certain."
         return
     yield from _failure_equations(sources)
-    yield from transforms.of_failure(_MTSF_NUMBER)
-    yield sources.worded(
-        "The MTSF is the limit of the transform of the reliability as s tends to 0:"
-    )
-    equations = method.failure_equations
-    determinant = equations.determinant()  # multiplying by it clears N and D of fractions
-    numerator = equations.reduce(chain.rooted.time) * determinant
-    yield from _quotient(sources, MTSF, _MTSF_NUMBER, numerator, equations.remainder * determinant)
+    yield from transforms.of_failure(MTSF_NUMBER)
+    yield from limits.of_failure()
 
 
 def _failure_equations(sources: Sources) -> Iterator[Block]:
@@ -133,7 +105,8 @@ def _long_run_equations(
     def first(state: Hashable) -> Math:
         return sources.ours(first_term(state, measure, sources.system.measures))
 
-    rewards = sources.kernel.reward(measure)
+    has_reward = sources.kernel.arithmetic.nonzero(sources.kernel.reward(measure))
+    rewarded = [state for state in sources.regenerative if has_reward[state]]
     yield (
         sources.of_time(unknown("i")),
         f" {sources.worded(words.meaning)} after a regeneration in state i, and ",
@@ -146,26 +119,33 @@ def _long_run_equations(
             _Convolution(sources.density(route), unknown(sources.name(route.target)))
             for route in sources.routes_from(state)
         ]
-        own = None if rewards[state].is_zero() else first(i)
+        own = first(i) if state in rewarded else None
         yield from _renewal_equation(sources, unknown(i), own, later)
-
-
-def _long_run_solution(
-    sources: Sources, method: Conventional, measure: LongRunReward, number: int
-) -> Iterator[Block]:
-    """Give the limit of a measure's renewal equations as t grows."""
-    chain = sources.kernel.embedded
-    rewards = sources.kernel.reward(measure)
-    if len(chain.classes) > 1:
-        yield "In the limit, with each closed class weighted by the probability of reaching it,"
-        value = sources.formula(method.long_run(rewards))
-        yield from sources.typesetter.equation(sources.measure(measure), value)
-        return
-    yield sources.worded(
-        "The long-run value is the limit of s times the transform as s tends to 0:"
+    yield from _first_terms(
+        sources, measure, {state: first(sources.name(state)) for state in rewarded}
     )
-    equations = method.class_equations[0]
-    determinant = equations.determinant()  # multiplying by it clears N and D of fractions
-    numerator = equations.reduce(rewards) * determinant
-    denominator = equations.reduce(chain.time) * determinant
-    yield from _quotient(sources, measure, number, numerator, denominator)
+
+
+def _first_terms(
+    sources: Sources, measure: LongRunReward, symbols: dict[int, Math]
+) -> Iterator[Block]:
+    """State each M_i(t) or W_i(t). For a count, it is simpler to state the derivative."""
+    rates = {} if sources.general is None else reward_rates(sources.general.kernel, measure)
+    stated = [state for state in symbols if state in rates]
+    if stated:
+        yield "Here"
+    time = typeset(sources.lettering.letter("t"))
+    for state in stated:
+        left = sources.of_time(symbols[state])
+        if isinstance(measure, TransitionCount):
+            left = Math(
+                f"d{left.text}/d{time.text}", rf"\mathrm{{d}}{left.latex}/\mathrm{{d}}{time.latex}"
+            )
+        yield from sources.typesetter.line(left, rates[state])
+    yield from sources.typesetter.definitions()
+    if unstated := [sources.of_time(symbols[state]) for state in symbols if state not in rates]:
+        yield (
+            "No formula is given for ",
+            joined(unstated, ", ", r",\ ") if len(unstated) <= _MOST_LISTED else "some first terms",
+            ". In the long run only the mean reward up to the next regeneration counts.",
+        )

@@ -1,4 +1,4 @@
-"""The density q_ij(t) of each route, for the written derivation.
+"""The density q_ij(t) of each route, and each M_i(t) and W_i(t), for the written derivation.
 
 A route from i ends with a transition out of its last state k. So its density is the probability
 P_ik(t) of being in k at time t if no clock expires, times the intensity of that transition.
@@ -7,18 +7,22 @@ P_ik(t) of being in k at time t if no clock expires, times the intensity of that
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 import sympy
+from sympy.core.function import AppliedUndef
 
+from rpgt.analysis.formulas import as_sympy
 from rpgt.errors import ModelError
 from rpgt.kernel.chain import Kernel, Route
 from rpgt.kernel.overlap.staggered import Staggered
 from rpgt.kernel.overlap.staggered_formulas import StaggeredFormulas
+from rpgt.model.measures import LongRunReward, TimeShare, TransitionCount
 from rpgt.notation.lettering import Lettering
 from rpgt.notation.table import occupancy_probability
 from rpgt.numerics.exponential_sums import ExponentialSums
@@ -53,9 +57,44 @@ def route_densities(kernel: Kernel) -> dict[Route, Density]:
     for route in kernel.routes:
         occupancy = occupancies.get((route.start, route.last))
         if occupancy is not None:
-            formula = occupancy.probability * _last_transition(kernel, route, occupancy.clocks)
+            intensity = _intensity(kernel, _last_edges(kernel, route), occupancy.clocks)
+            formula = occupancy.probability * intensity
             densities[route] = Density(formula, occupancy.is_explicit)
     return densities | _staggered_densities(kernel)
+
+
+def reward_rates(kernel: Kernel, measure: LongRunReward) -> dict[int, sympy.Expr]:
+    """Find a measure's rate at time t after each regeneration, and before the next.
+
+    That is M_i(t) for the availability. A state with only a mean sojourn time has none, and nor has
+    one whose clocks overlap.
+    """
+    system = kernel.system
+    rates: dict[int, sympy.Expr] = defaultdict(lambda: sympy.S.Zero)
+    for occupancy in _occupancies(kernel):
+        state = occupancy.state
+        if isinstance(measure, TimeShare):
+            reward = measure.state_rewards(system)[system.kind_of_state[state]]
+            rate = as_sympy(kernel.arithmetic.value(reward)) * int(
+                measure.counted_states(system)[state]
+            )
+            rate *= math.prod(_function(f"{clock}_bar") for clock in occupancy.clocks)
+        else:
+            assert isinstance(measure, TransitionCount)
+            counts = measure.transition_rewards(system) * kernel.dynamics.live
+            edges = [edge for edge in system.edges_from(state) for _ in range(counts[edge])]
+            rate = _intensity(kernel, edges, occupancy.clocks)
+        rates[occupancy.start] += occupancy.probability * rate
+    return {start: _tidied(rate) for start, rate in rates.items()}
+
+
+def _tidied(rate: sympy.Expr) -> sympy.Expr:
+    """Take out the clocks' functions, so that the probabilities of the states can add up."""
+    groups: dict[sympy.Expr, sympy.Expr] = defaultdict(lambda: sympy.S.Zero)
+    for term in sympy.Add.make_args(rate):
+        rest, functions = term.as_independent(AppliedUndef, as_Add=False)
+        groups[functions] += rest
+    return sympy.Add(*(functions * rest for functions, rest in groups.items()))
 
 
 def _staggered_densities(kernel: Kernel) -> dict[Route, Density]:
@@ -129,8 +168,8 @@ def _function(name: str) -> sympy.Expr:
     return sympy.Function(name)(_T)
 
 
-def _last_transition(kernel: Kernel, route: Route, clocks: tuple[str, ...]) -> sympy.Expr:
-    """Sum the intensities of the edges that end a route.
+def _intensity(kernel: Kernel, edges: Iterable[int], clocks: tuple[str, ...]) -> sympy.Expr:
+    """Sum the intensities of some edges.
 
     The clock that expires on an edge gives its density. Every other clock has not yet expired,
     and gives its survival function.
@@ -138,7 +177,7 @@ def _last_transition(kernel: Kernel, route: Route, clocks: tuple[str, ...]) -> s
     system = kernel.system
     dynamics = kernel.dynamics
     intensities = []
-    for edge in _last_edges(kernel, route):
+    for edge in edges:
         expiring = system.transition_kind(edge).clock
         laws = [_function(clock if clock == expiring else f"{clock}_bar") for clock in clocks]
         intensities.append(to_sympy(dynamics.weight[edge]) * math.prod(laws))

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from rpgt.analysis.formulas import as_sympy
 from rpgt.errors import listing
 from rpgt.notation import printers
-from rpgt.notation.document import Block, Heading, Inline, Table
+from rpgt.notation.document import Block, Heading, Inline, Reference, Table
+from rpgt.notation.symbols import Math
 from rpgt.reporting.derivation.sources import Subject
 
 #: The room for a capacity in the table of states, in characters.
 _CAPACITY_WIDTH = 15
+_SUBSCRIPTED = re.compile(r"\b([A-Za-z]{1,2}_[A-Za-z0-9]{1,4})\b")
 
 
 def states_section(sources: Subject) -> Iterator[Block]:
@@ -19,13 +22,17 @@ def states_section(sources: Subject) -> Iterator[Block]:
     system = sources.system
     rows = [_state_row(sources, state) for state in range(len(system))]
     header = [column for column in rows[0] if any(row[column] for row in rows)]
-    yield Heading("States and transitions")
+    yield Heading("States and transitions", label="states-and-transitions")
     yield (
-        "The system starts in ",
+        Reference("states"),
+        " lists the states",
+        Reference.aside("diagram"),
+        ". The system starts in ",
         *_start(sources),
         ". A state's capacity is its weight in the availability.",
     )
-    yield Table(header, [[row[column] for column in header] for row in rows])
+    cells = [[row[column] for column in header] for row in rows]
+    yield Table(header, cells, "The states of the system.", label="states")
     yield from sources.typesetter.definitions()
     yield from _clock_rules(sources)
 
@@ -67,13 +74,25 @@ def _state_row(sources: Subject, state: int) -> dict[str, Inline]:
     return {
         "State": sources.state(state),
         "Name": name,
-        "Label": "" if label == name else label,
+        "Label": "" if label == name else _with_subscripts(label),
         "Status": kind.status,
         "Capacity": sources.typesetter.cell(capacity, _CAPACITY_WIDTH),
         "Busy": ", ".join(kind.busy),
         "Paused": ", ".join(kind.paused),
         "Regenerative": _regenerates(sources, state),
     }
+
+
+def _with_subscripts(label: str) -> Inline:
+    """Set the F_r of a label as F with the subscript r."""
+    parts: list[Inline] = []
+    for position, text in enumerate(_SUBSCRIPTED.split(label)):
+        if position % 2:
+            stem, subscript = text.split("_")
+            parts.append(Math(text, rf"\mathrm{{{stem}}}_{{\mathrm{{{subscript}}}}}"))
+        elif text:
+            parts.append(text)
+    return tuple(parts)
 
 
 def _regenerates(sources: Subject, state: int) -> str:

@@ -9,7 +9,7 @@ from rpgt.notation.document import Block, Heading
 
 def direct_section() -> Iterator[Block]:
     """Say why neither regenerative technique applies, and what takes their place."""
-    yield Heading("Method")
+    yield Heading("Method", label="method")
     yield (
         "In the long run, some clock keeps its age over every transition. The system therefore has "
         "no regeneration points that recur, and neither RPGT nor the regenerative point technique "

@@ -15,18 +15,21 @@ from rpgt.model.measures import Measure
 from rpgt.model.reader import read
 from rpgt.model.system import System
 from rpgt.notation.document import Block, Heading, Table
-from rpgt.notation.lettering import Lettering
-from rpgt.reporting.derivation.typesetter import Typesetter
+from rpgt.notation.symbols import literal, typeset
+from rpgt.reporting.derivation.typesetter import Typesetter, provisional_names
 
 
 def further_section(
-    model: ModelGraph, system: System, values: ParameterValues | None, clocks: ClockLaws | None
+    model: ModelGraph,
+    system: System,
+    typesetter: Typesetter,
+    values: ParameterValues | None,
+    clocks: ClockLaws | None,
 ) -> Iterator[Block]:
     """Give the formula and the value of each measure in `system.asked`, where it has them."""
-    typesetter = Typesetter(Lettering.of(system), letters="UJ")
     rows = []
     notes: list[str] = []
-    yield Heading("Further measures")
+    yield Heading("Further measures", label="further")
     for measure in system.asked:
         own = values_for(system, [measure], values)
         has_numbers = read(model, own, clocks, measures=measure.name).is_complete
@@ -37,16 +40,20 @@ def further_section(
         if has_numbers and measure.arguments:
             continue
         try:
-            derivation = derive(model, measures=measure.name, values=own, clocks=clocks)
-            ((_, formula),) = printed_formulas(derivation)
+            derivation = derive(
+                model, form="compact", measures=measure.name, values=own, clocks=clocks
+            )
+            written = printed_formulas(derivation, provisional_names())
         except ModelError:
             if not has_numbers:
                 raise
             continue
-        yield from typesetter.equation(measure.title, formula)
+        yield f"{measure.title}:"
+        left = typeset(literal(measure.name))
+        yield from typesetter.equation(left, typesetter.adopted(written)[measure.name])
         notes += derivation.notes if measure.arguments else ()
     if rows:
-        yield Table(("Measure", "Value"), rows)
+        yield Table(("Measure", "Value"), rows, "Values of the further measures.")
     yield from dict.fromkeys(notes)
 
 

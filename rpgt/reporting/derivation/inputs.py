@@ -13,7 +13,7 @@ from rpgt.laws import Law
 from rpgt.notation import printers
 from rpgt.notation.document import Block, Inline
 from rpgt.notation.lettering import Lettering
-from rpgt.notation.symbols import Math, number
+from rpgt.notation.symbols import DIGITS, Math, number
 from rpgt.numerics.formulas import Formulas
 from rpgt.reporting.derivation.lines import EQUALS, in_columns, joined
 
@@ -46,7 +46,7 @@ def law_in_words(law: Law | None, lettering: Lettering) -> Inline:
 
 
 def parameter_table(
-    parameters: Mapping[str, Expression], values: Values, lettering: Lettering
+    parameters: Mapping[str, Expression], values: Values, lettering: Lettering, digits: int | None
 ) -> Iterator[Block]:
     """List each parameter with its value, after its definition if others define it."""
     cells: list[Inline] = []
@@ -55,7 +55,7 @@ def parameter_table(
         if definition.names:
             cell += [EQUALS, _written(definition, lettering)]
         if name in values.known:
-            cell += [EQUALS, number(float(values.known[name]))]
+            cell += [EQUALS, number(float(values.known[name]), digits or DIGITS)]
         cells.append(tuple(cell))
     if cells:
-        yield in_columns(cells, "Parameters")
+        yield in_columns(cells, "Values of the parameters.", label="parameters")

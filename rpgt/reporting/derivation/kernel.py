@@ -7,12 +7,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+import sympy
+
 from rpgt.analysis.formulas import as_sympy
 from rpgt.errors import ModelError
 from rpgt.kernel.chain import Kernel, Route
 from rpgt.kernel.symbol_values import unusual_values
-from rpgt.notation.document import Block, Heading, Inline, Table
+from rpgt.notation.document import Block, Heading, Inline, Reference, Table
 from rpgt.notation.table import regeneration_time, sojourn_time
+from rpgt.notation.writers import LINE_BREAK, plain_text
 from rpgt.numerics.arithmetic import Number
 from rpgt.reporting.derivation.densities import route_densities
 from rpgt.reporting.derivation.lines import EQUALS, Summand, broken_sum, in_columns
@@ -23,17 +26,20 @@ _DENSITY_WIDTH = 34
 _PROBABILITY_WIDTH = 28
 _MEAN_TIME_WIDTH = 31
 _CONTRIBUTION_WIDTH = 32
+#: Three cells of fewer characters than this fit side by side.
+_NARROW_CELL = 27
 #: A longer sum may need several lines, so it goes on the right of its equation.
-_MOST_TERMS_ON_THE_LEFT = 6
+_MOST_TERMS_ON_THE_LEFT = 7
 
 
 def kernel_section(sources: Sources) -> Iterator[Block]:
     """Give q_ij(t), p_ij, μ_i, μ′_i and m_ij for general laws."""
-    yield Heading("Transition probabilities and mean sojourn times")
+    yield Heading("Transition probabilities and mean sojourn times", label="kernel")
     if sources.general is None:
         yield (
-            "For this diagram they have no formula of a usable size. Their values are given in "
-            "the particular case."
+            "For this diagram they have no formula of a usable size, and are found numerically",
+            Reference.aside("numbers"),
+            ".",
         )
     else:
         kernel = sources.general.kernel
@@ -52,13 +58,16 @@ def _unusual_symbols(sources: Sources) -> Iterator[Block]:
     symbols += [symbol for symbol in sources.kernel.all_symbols() if symbol.unusual]
     if not symbols:
         return
-    yield "These symbols are particular to this diagram:"
-    yield Table(("Symbol", "Meaning"), [(symbol.math, symbol.meaning) for symbol in symbols])
+    yield "The symbols of ", Reference("further-symbols"), " are particular to this diagram."
+    rows = [(symbol.math, symbol.meaning) for symbol in symbols]
+    yield Table(("Symbol", "Meaning"), rows, "Further symbols.", label="further-symbols")
     if sources.general is None:
         return
     with suppress(ModelError):  # if they are too large, the particular case has their values
-        for symbol, value in unusual_values(sources.kernel.naming, sources.general.kernel).items():
-            yield from sources.typesetter.equation(symbol.math, as_sympy(value))
+        values = unusual_values(sources.kernel.naming, sources.general.kernel)
+        for symbol, formula in zip(values, sources.shortened(list(values.values())), strict=True):
+            yield from sources.typesetter.line(symbol.math, formula)
+        yield from sources.typesetter.definitions()
 
 
 def _probability_of(route: Route, kernel: Kernel) -> Number:
@@ -72,17 +81,20 @@ def _probabilities(sources: Sources, kernel: Kernel) -> Iterator[Block]:
     densities = route_densities(kernel)
     shown = [densities[route] for route in sources.routes if route in densities]
     rows: list[tuple[Inline, Inline]] = []
-    for route in sources.routes:
+    formulas = sources.shortened([_probability_of(route, kernel) for route in sources.routes])
+    for route, formula in zip(sources.routes, formulas, strict=True):
         density: Inline = ""
         if route in densities:
             cell = typesetter.cell(densities[route].formula, _DENSITY_WIDTH)
             density = (sources.of_time(sources.density(route)), EQUALS, cell)
-        cell = typesetter.cell(as_sympy(_probability_of(route, kernel)), _PROBABILITY_WIDTH)
+        cell = typesetter.cell(formula, _PROBABILITY_WIDTH)
         rows.append((density, (sources.probability(route), EQUALS, cell)))
+    yield Reference("transitions"), " gives each transition from one regeneration to the next."
+    caption = "Transitions between regeneration points."
     if shown:
-        yield Table(("Density", "Probability"), rows)
+        yield Table(("Density", "Probability"), rows, caption, label="transitions")
     else:
-        yield Table(("Probability",), [row[1:] for row in rows])
+        yield Table(("Probability",), [row[1:] for row in rows], caption, label="transitions")
     yield from typesetter.definitions()
     if not all(density.is_explicit for density in shown):
         yield (
@@ -96,46 +108,60 @@ def _probabilities(sources: Sources, kernel: Kernel) -> Iterator[Block]:
 
 def _row_sums(sources: Sources, kernel: Kernel) -> Iterator[Block]:
     """Show Σ_j p_ij for each state. The sums are computed, so they check the formulas."""
-    yield "The transition probabilities from each regenerative state add up to 1:"
-    for state in sources.regenerative:
-        routes = sources.routes_from(state)
-        if len(routes) < 2:
-            continue
+    rows = [
+        routes for state in sources.regenerative if len(routes := sources.routes_from(state)) > 1
+    ]
+    if rows:
+        yield "The transition probabilities from each regenerative state add up to 1:"
+    are_short = all(len(routes) <= _MOST_TERMS_ON_THE_LEFT for routes in rows)
+    for routes in rows:
         total = as_sympy(kernel.arithmetic.total(_probability_of(each, kernel) for each in routes))
         terms = broken_sum([Summand.of(sources.probability(route)) for route in routes])
-        if len(routes) > _MOST_TERMS_ON_THE_LEFT:
-            yield from sources.typesetter.equation(total, terms)
-        else:
+        if are_short and LINE_BREAK not in terms[0].latex:
             yield from sources.typesetter.equation(terms[0], total)
+        else:
+            yield from sources.typesetter.equation(total, terms)
 
 
 def _mean_times(sources: Sources, kernel: Kernel) -> Iterator[Block]:
     """Tabulate μ_i and μ′_i, and then the m_ij whose sum is μ′_i."""
     typesetter = sources.typesetter
-    contributions: list[Inline] = []
-    for route in sources.routes:
-        time = as_sympy(kernel.route_times.get(route, kernel.arithmetic.zero))
-        cell = typesetter.cell(time, _CONTRIBUTION_WIDTH)
-        contributions.append((sources.time(route), EQUALS, cell))
-    rows = [_mean_times_of(state, sources, kernel) for state in sources.regenerative]
-    yield "The mean times are:"
-    yield Table(("Mean sojourn time", "Mean time to the next regeneration"), rows)
+    states = sources.regenerative
+    sojourns = sources.shortened(list(kernel.sojourns[states]))
+    whole_times = sources.shortened(list(kernel.embedded.time[states]))
+    rows = [
+        _mean_times_of(state, sources, times)
+        for state, *times in zip(states, sojourns, whole_times, strict=True)
+    ]
+    yield Reference("mean-times"), " gives the mean times."
+    header = ("Mean sojourn time", "Mean time to the next regeneration")
+    yield Table(header, rows, "Mean times from each regenerative state.", label="mean-times")
     yield from typesetter.definitions()
-    yield "The mean time to the next regeneration is the sum of these terms over the next state:"
-    yield in_columns(contributions, "Contributions to the mean time", 2)
+    if not sources.routes:
+        return
+
+    times = [kernel.route_times.get(route, kernel.arithmetic.zero) for route in sources.routes]
+    cells: list[Inline] = [
+        (sources.time(route), EQUALS, typesetter.cell(time, _CONTRIBUTION_WIDTH))
+        for route, time in zip(sources.routes, sources.shortened(times), strict=True)
+    ]
+    yield (
+        "The mean time to the next regeneration is the sum of the terms in ",
+        Reference("contributions"),
+        " over the next state.",
+    )
+    columns = 3 if max(len(plain_text(cell)) for cell in cells) < _NARROW_CELL else 2
+    yield in_columns(cells, "Contributions to the mean times.", columns, "contributions")
+    yield from typesetter.definitions()
 
 
-def _mean_times_of(state: int, sources: Sources, kernel: Kernel) -> list[Inline]:
+def _mean_times_of(state: int, sources: Sources, times: list[sympy.Expr]) -> list[Inline]:
     """Write μ_i and μ′_i for one state. Both are infinite if it is absorbing."""
     name = sources.name(state)
-    times = {
-        sojourn_time(name): kernel.sojourns[state],
-        regeneration_time(name): kernel.embedded.time[state],
-    }
     row: list[Inline] = []
-    for symbol, time in times.items():
+    for symbol, time in zip((sojourn_time(name), regeneration_time(name)), times, strict=True):
         value: Inline = math.inf
         if sources.routes_from(state):
-            value = sources.typesetter.cell(as_sympy(time), _MEAN_TIME_WIDTH)
+            value = sources.typesetter.cell(time, _MEAN_TIME_WIDTH)
         row.append((sources.ours(symbol), EQUALS, value))
     return row

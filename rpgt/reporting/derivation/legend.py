@@ -8,7 +8,7 @@ from typing import NamedTuple
 import sympy
 
 from rpgt.notation import printers
-from rpgt.notation.document import Block, Heading, Table
+from rpgt.notation.document import Block, Heading, Reference, Table
 from rpgt.notation.symbols import Math
 from rpgt.notation.table import Symbol
 from rpgt.reporting.derivation.lines import joined
@@ -32,8 +32,9 @@ def notation_section(sources: Subject) -> Iterator[Block]:
             continue
         symbol = sources.measure_symbol(measure)
         rows.append(_Row(symbol.math, symbol.meaning))
-    yield Heading("Notation")
-    yield Table(("Symbol", "Meaning"), rows)
+    yield Heading("Notation", label="notation")
+    yield Reference("symbols"), " lists the symbols."
+    yield Table(("Symbol", "Meaning"), rows, "Notation.", label="symbols")
 
 
 def _listed(*symbols: Math) -> Math:
@@ -64,10 +65,8 @@ def _kernel_rows(sources: Subject) -> list[_Row]:
                 "density"
             ),
         ),
-        _Row(
-            _listed(general("mu", "i"), general("mu'", "i")),
-            "mean sojourn time in state i; mean time from i to the next regeneration",
-        ),
+        _Row(general("mu", "i"), "mean sojourn time in state i"),
+        _Row(general("mu'", "i"), "mean time from entering state i to the next regeneration"),
         _Row(
             general("V", "i", "j"),
             "mean number of regenerations in j between two in the base state i",

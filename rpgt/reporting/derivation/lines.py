@@ -9,11 +9,11 @@ from typing import NamedTuple
 import sympy
 
 from rpgt.notation import printers
-from rpgt.notation.document import Block, Equation, Inline, Table
+from rpgt.notation.document import Equation, Inline, Table
 from rpgt.notation.symbols import Math
 from rpgt.notation.writers import LINE_BREAK
 
-LINE_WIDTH = 72
+LINE_WIDTH = 62
 #: The width of the + or − between two terms.
 SIGN_WIDTH = 2
 EQUALS = Math(" = ", " = ")
@@ -119,14 +119,14 @@ def broken_sum(terms: Sequence[Summand]) -> Side:
     ]
 
 
-def displays(left: Inline, sides: Sequence[Side]) -> list[Block]:
+def displays(left: Inline, sides: Sequence[Side]) -> list[Equation]:
     """Set left = sides[0] = sides[1] …, where a long side continues in further displays."""
     equations = [Equation(left, [])]
     for first, *further in sides:
         last = equations[-1]
         equations[-1] = Equation(last.left, [*last.right, first], last.continued)
         equations += [Equation("", [part], continued=True) for part in further]
-    return list(equations)
+    return equations
 
 
 def joined(parts: Sequence[Math], between: str, latex: str | None = None) -> Math:
@@ -141,10 +141,13 @@ def bracketed(math: Math, opening: str = "(", closing: str = ")") -> Math:
     return Math(opening + math.text + closing, opening + math.latex + closing)
 
 
-def in_columns(cells: Sequence[Inline], title: str, columns: int = 4) -> Table:
+def in_columns(
+    cells: Sequence[Inline], caption: Inline, columns: int = 4, label: str = ""
+) -> Table:
     """Arrange short items in a table, row by row."""
     padded = list(cells)
+    columns = min(columns, len(cells))
     while len(padded) % columns:
         padded.append("")
     rows = [padded[first : first + columns] for first in range(0, len(padded), columns)]
-    return Table([title] + [""] * (columns - 1), rows)
+    return Table([""] * columns, rows, caption, label=label)

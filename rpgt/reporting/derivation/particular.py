@@ -16,7 +16,7 @@ from rpgt.errors import ModelError
 from rpgt.kernel.chain import Kernel
 from rpgt.kernel.symbol_values import route_probabilities, unusual_values
 from rpgt.notation import printers
-from rpgt.notation.document import Block, Heading, Inline, Table
+from rpgt.notation.document import Block, Heading, Inline, Reference, Table
 from rpgt.notation.results import blocks_of
 from rpgt.notation.symbols import Math, number
 from rpgt.notation.table import regeneration_time, sojourn_time, state_probability
@@ -25,6 +25,8 @@ from rpgt.numerics.floats import to_float
 from rpgt.reporting.derivation.inputs import law_in_words, parameter_table
 from rpgt.reporting.derivation.lines import EQUALS, Summand, broken_sum, in_columns
 from rpgt.reporting.derivation.sources import Sources, Subject
+from rpgt.reporting.derivation.typesetter import provisional_names
+from rpgt.reporting.included import presented
 
 _DIGITS = 6
 #: What the comparison found of the two methods' formulas.
@@ -43,61 +45,78 @@ def profit_section(sources: Subject) -> Iterator[Block]:
     }
     profit = sympy.expand(as_sympy(formulas.evaluate(measures.profit.expression, symbols)))
     terms = [Summand.of_formula(term) for term in printers.terms(sources.typesetter.shown(profit))]
-    yield Heading(measures.profit.title)
+    yield Heading(measures.profit.title, label="profit")
+    yield "In the long run, the expected profit per unit of time is"
+    yield from sources.typesetter.equation(sources.measure(measures.profit), broken_sum(terms))
+    if sources.quotients:
+        yield "where"
     for quotient in sources.quotients:
         above, below = (sympy.Symbol(sources.measure_symbol(part).name) for part in quotient.parts)
         yield from sources.typesetter.equation(sources.measure(quotient), above / below)
-    yield from sources.typesetter.equation(sources.measure(measures.profit), broken_sum(terms))
 
 
-def particular_section(sources: Subject, comparison: Comparison | None) -> Iterator[Block]:
-    """Put in the model's own laws, and then its values."""
-    system = sources.system
+def particular_section(sources: Subject) -> Iterator[Block]:
+    """Put in the model's own laws."""
     lettering = sources.lettering
-    yield Heading("Particular case")
-    if system.clocks:
+    blocks: list[Block] = []
+    if clocks := sources.system.clocks:
         laws = [
-            (lettering.users(clock), law_in_words(law, lettering))
-            for clock, law in system.clocks.items()
+            (lettering.users(name), law_in_words(law, lettering)) for name, law in clocks.items()
         ]
-        yield Table(("Time", "Law"), laws)
-    yield from _measures_in_parameters(sources)
-    if sources.typesetter.omitted:
-        yield "The derive command gives in full any formula that is too long to print here."
-    if comparison is None:
-        yield "There are no numbers, since a parameter has no value or a clock has no law."
-        return
-    yield Heading("Numerical results", 3)
-    yield from parameter_table(system.parameters, system.values, lettering)
-    yield from _solution_tables(sources, numeric_kernel(system))
-    yield from _side_by_side(sources, comparison)
+        blocks.append(("The times have the laws of ", Reference("laws"), "."))
+        blocks.append(Table(("Time", "Law"), laws, "Laws of the times.", label="laws"))
+    blocks += _measures_in_parameters(sources)
+    yield Heading("Particular case", label="particular")
+    yield from blocks
 
 
 def _measures_in_parameters(sources: Subject) -> Iterator[Block]:
-    """Give the formula of each measure, up to the first that is too large to work out."""
-    analysis = sources.analysis_in("parameters")
-    if analysis is None:
-        return
-    yield "In the model's parameters, the measures are:"
+    """Give the formula of each measure: as one fraction if all are short, or else in steps."""
+    typesetter = sources.typesetter
+    formulas: dict[str, sympy.Expr] = {}
+    # Overlapping clocks, or a clock that runs through a long cycle, may allow no formula at all.
     with suppress(ModelError):
-        for measure in sources.measures:
-            formula = as_sympy(analysis.measure(measure))
-            yield from sources.typesetter.equation(sources.measure(measure), formula)
+        compact = sources.compact("parameters")
+        if compact.fractions_are_short:
+            formulas = compact.as_fractions()
+        else:
+            formulas = typesetter.adopted(compact.written(provisional_names()))
+    if not formulas:
+        yield "With these laws the measures have no closed form, and are found numerically."
+        return
+    yield "In the model's parameters, the measures are"
+    for measure in sources.measures:
+        yield from typesetter.line(sources.measure(measure), formulas[measure.name])
+    yield from typesetter.definitions()
+
+
+def numbers_section(sources: Subject, comparison: Comparison | None) -> Iterator[Block]:
+    """Put in the model's own values."""
+    system = sources.system
+    yield Heading("Numerical results", label="numbers")
+    if comparison is None:
+        yield "There are no numbers, since a parameter has no value or a clock has no law."
+        return
+    yield "The tables of this section hold for the given values", Reference.aside("parameters"), "."
+    yield from parameter_table(system.parameters, system.values, sources.lettering, sources.digits)
+    yield from _solution_tables(sources, numeric_kernel(system))
+    yield from _side_by_side(sources, comparison)
 
 
 def _solution_tables(sources: Subject, kernel: Kernel) -> Iterator[Block]:
     """Tabulate the value of each symbol that the equations use, and then each π_i."""
     tables = _symbol_tables(sources, kernel) if isinstance(sources, Sources) else {}
-    tables["Long-run probabilities"] = {
+    tables["Long-run probabilities of the states"] = {
         sources.ours(state_probability(sources.name(state))): share
         for state, share in enumerate(Analysis(kernel).probabilities())
     }
+    digits = sources.digits or _DIGITS
     for title, values in tables.items():
         cells: list[Inline] = [
-            (symbol, EQUALS, number(to_float(value), _DIGITS)) for symbol, value in values.items()
+            (symbol, EQUALS, number(to_float(value), digits)) for symbol, value in values.items()
         ]
         if cells:
-            yield in_columns(cells, title)
+            yield in_columns(cells, f"{title}.", 4 if digits <= _DIGITS else 3)
 
 
 def _symbol_tables(sources: Sources, kernel: Kernel) -> dict[str, dict[Math, Number]]:
@@ -132,22 +151,24 @@ def _mean_times(sources: Sources, kernel: Kernel) -> dict[Math, Number]:
 
 def _side_by_side(sources: Subject, comparison: Comparison) -> Iterator[Block]:
     """Tabulate each measure by both methods, and say whether they agree."""
+    measures = sources.system.measures
     if comparison.base is None:
-        yield Heading("The direct solution beside a simulation", 3)
-        yield from blocks_of(comparison)
+        caption = "The direct solution beside a simulation"
+        yield from presented(blocks_of(comparison), caption, measures, "comparison")
         yield from comparison.notes
         return
-    measures = sources.system.measures
     rows = [
         (measures[name].title, row.rpgt, row.regenerative, _VERDICTS[row.identical])
         for name, row in comparison.items()
     ]
-    yield Heading("The two methods side by side", 3)
-    yield Table(("Measure", "RPGT", "Conventional", "Formulas"), rows)
+    header = ("Measure", "RPGT", "Conventional", "Formulas")
+    yield Table(header, rows, "The two methods side by side.", label="comparison")
     if comparison.agree:
-        yield "The two methods agree on every measure."
-        if comparison.limits:
-            yield sources.worded("The limits of the transforms at s = 0 are the formulas of RPGT.")
+        limits = " The limits of the transforms at s = 0 are the formulas of RPGT."
+        yield (
+            "The two methods agree on every measure.",
+            sources.worded(limits if comparison.limits else ""),
+        )
     else:
         yield "The two methods DIFFER. Do not rely on these results."
     yield from comparison.notes

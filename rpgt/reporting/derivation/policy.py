@@ -20,14 +20,14 @@ from rpgt.reporting.derivation.typesetter import Typesetter
 _VALUE_WIDTH = 30
 
 
-def policy_sections(plan: Plan, result: Replacement) -> Iterator[Block]:
+def policy_sections(plan: Plan, result: Replacement, digits: int | None) -> Iterator[Block]:
     """Describe the system, derive its cost rate C(N), and give the best N."""
     lettering = Lettering(plan.names)
     typesetter = Typesetter(lettering)
     yield from _system(plan, typesetter, lettering)
     yield from _cost_rate(plan, typesetter, lettering)
     yield Heading("Numerical results")
-    yield from parameter_table(plan.parameters, plan.values, lettering)
+    yield from parameter_table(plan.parameters, plan.values, lettering, digits)
     yield _cost_table(result)
     yield verdict(result)
     yield from result.notes
@@ -61,7 +61,7 @@ def _system(plan: Plan, typesetter: Typesetter, lettering: Lettering) -> Iterato
         "the unit. A standby, if there is one, works during the repairs. Its own failures get "
         "minimal repairs."
     )
-    yield Table(("Quantity", "Value"), rows)
+    yield Table(("Quantity", "Value"), rows, "The times and the costs.")
     yield from typesetter.definitions()
 
 
@@ -93,4 +93,5 @@ def _cost_table(result: Replacement) -> Table:
     entries: list[tuple[Inline, Inline]] = [(str(n), rate) for n, rate in result.table.items()]
     half = (len(entries) + 1) // 2
     pairs = zip_longest(entries[:half], entries[half:], fillvalue=("", ""))
-    return Table(("N", "C(N)", "N", "C(N)"), [(*left, *right) for left, right in pairs])
+    rows = [(*left, *right) for left, right in pairs]
+    return Table(("N", "C(N)", "N", "C(N)"), rows, "The cost rate for each N.")

@@ -3,18 +3,27 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 import sympy
 
 from rpgt import limits
+from rpgt.analysis.compact.formulas import CompactFormulas
+from rpgt.analysis.compact.kernels import kernel_in
 from rpgt.analysis.exact import Analysis
-from rpgt.analysis.formulas import Terms, formulas_for, readable, symbolic_kernel
+from rpgt.analysis.formulas import (
+    Terms,
+    as_sympy,
+    formulas_for,
+    formulas_with_notes,
+    symbolic_kernel,
+)
 from rpgt.errors import ModelError
 from rpgt.kernel.chain import Route
-from rpgt.kernel.probabilities import ProbabilityKernel
+from rpgt.kernel.probabilities import NamedKernel, ProbabilityKernel
 from rpgt.model.graph import ModelGraph
 from rpgt.model.measures import MTSF, LongRunReward, Measure, Quotient
 from rpgt.model.ordered import renamed_initial
@@ -29,10 +38,19 @@ from rpgt.notation.table import (
     transition_time,
 )
 from rpgt.numerics.arithmetic import Number
-from rpgt.reporting.derivation.typesetter import Typesetter
+from rpgt.numerics.formulas import as_ratio
+from rpgt.numerics.polynomials import too_large
+from rpgt.numerics.straight_line.conversion import from_ratio
+from rpgt.numerics.straight_line.naming import written, written_out
+from rpgt.numerics.straight_line.program import Program, as_term
+from rpgt.reporting.derivation.typesetter import Typesetter, provisional_names
+
+#: A p_ij or a μ_i with no more terms than this fits its table as one fraction.
+_SHORT_ENTRY = 6
+_MOST_STATES_IN_POLYNOMIALS = 30
 
 
-def numbered(model: ModelGraph) -> tuple[ModelGraph, dict[int, str]]:
+def renumbered(model: ModelGraph) -> tuple[ModelGraph, dict[int, str]]:
     """Copy a model with its states numbered, as in a paper.
 
     States that are all named like 3 or S3 keep their numbers. Otherwise they are numbered in
@@ -54,8 +72,10 @@ def numbered(model: ModelGraph) -> tuple[ModelGraph, dict[int, str]]:
 class Subject:
     """One model, as the sections of any report share it. States are given by their positions."""
 
-    def __init__(self, system: System, original_names: dict[int, str]) -> None:
+    def __init__(self, system: System, original_names: dict[int, str], digits: int | None) -> None:
         self.system = system
+        #: The significant digits that the user asked for, if any.
+        self.digits = digits
         #: The names that the states had before they were numbered, if those were not numbers.
         self.original_names = original_names
         self.formulas, _ = formulas_for(system)
@@ -82,6 +102,10 @@ class Subject:
             return Analysis(kernel)
         except ModelError:
             return None
+
+    def compact(self, terms: Terms) -> CompactFormulas:
+        """Set up the short formulas of the measures that the report derives."""
+        return CompactFormulas(replace(self.system, asked=tuple(self.measures)), terms)
 
     def name(self, state: int) -> Hashable:
         """Give a state's number in the report."""
@@ -120,13 +144,13 @@ class Subject:
 class Sources(Subject):
     """A model whose regeneration points recur, with its kernels in formulas."""
 
-    def __init__(self, system: System, original_names: dict[int, str]) -> None:
-        super().__init__(system, original_names)
-        kernel, self.notes = symbolic_kernel(system, "probabilities", limits.QUICK_FORMULA_WORK)
-        assert isinstance(kernel, ProbabilityKernel)
+    def __init__(self, system: System, original_names: dict[int, str], digits: int | None) -> None:
+        super().__init__(system, original_names, digits)
+        formulas, self.notes = formulas_with_notes(system)
+        kernel = kernel_in(Program(formulas), system, "probabilities")
+        assert isinstance(kernel, NamedKernel)
         #: The kernel in the symbols p_ij and μ_i.
         self.kernel = kernel
-        self.formulas = kernel.arithmetic
         self.regenerative = kernel.embedded.states.tolist()
         self.carries = kernel.carries
         self.routes = [route for route in kernel.routes if route.start in self.regenerative]
@@ -138,8 +162,33 @@ class Sources(Subject):
         return [route for route in self.routes if route.start == state]
 
     def formula(self, value: Number) -> sympy.Expr:
-        """Turn a value of `kernel` into its most readable formula."""
-        return readable(self.kernel, value)
+        """Write a short value of `kernel`, such as one state's reward."""
+        return written_out(as_term(value))
+
+    def in_steps(
+        self, values: Mapping[str, Number], own: Mapping[str, sympy.Symbol] | None = None
+    ) -> dict[str, sympy.Expr]:
+        """Write values of `kernel`, with names for the parts that they share."""
+        terms = {key: as_term(value) for key, value in values.items()}
+        return self.typesetter.adopted(written(terms, provisional_names()), own)
+
+    def shortened(self, values: Sequence[Number]) -> list[sympy.Expr]:
+        """Write values of the `general` kernel: as they are if all are short, or else in steps."""
+        assert self.general is not None
+        ratios = list(map(as_ratio, values))
+        if all(ratio.term_count() <= _SHORT_ENTRY for ratio in ratios):
+            return list(map(as_sympy, ratios))
+        program = Program(self.formulas)
+        terms = {str(number): from_ratio(each, program) for number, each in enumerate(ratios)}
+        return list(self.typesetter.adopted(written(terms, provisional_names())).values())
+
+    def fraction_kernel(self) -> ProbabilityKernel:
+        """Make a kernel in p_ij and μ_i for polynomials, or raise ModelError if they are long."""
+        if len(self.regenerative) > _MOST_STATES_IN_POLYNOMIALS:
+            raise too_large("the states are too many")
+        kernel, _ = symbolic_kernel(self.system, "probabilities", limits.QUICK_FORMULA_WORK)
+        assert isinstance(kernel, ProbabilityKernel)
+        return kernel
 
     def probability(self, route: Route) -> Math:
         """Write a route's p_ij."""

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import sympy
 
-from rpgt import limits
-from rpgt.analysis.formulas import symbolic_kernel
 from rpgt.analysis.transforms import KernelTransforms
 from rpgt.errors import ModelError
-from rpgt.kernel.probabilities import ProbabilityKernel
 from rpgt.model.measures import LongRunReward, TransitionCount
 from rpgt.model.time_measures import PointValue
 from rpgt.notation.document import Block, Equation
@@ -19,9 +17,12 @@ from rpgt.numerics.rational import Ratio
 from rpgt.numerics.to_sympy import to_sympy
 from rpgt.reporting.derivation.sources import Sources
 
-#: With more terms than this, N(s) or D(s) would fill a page.
-_MOST_TERMS = 120
-_TOO_LONG = "The solution of these equations in transforms is too long to print."
+#: With more terms than this, N(s) or D(s) is left as a determinant.
+_MOST_TERMS = 40
+_BY_CRAMERS_RULE = (
+    "In transforms these equations are linear, and Cramer's rule gives their solution as a "
+    "quotient of two determinants."
+)
 
 
 class TransformSteps:
@@ -29,23 +30,24 @@ class TransformSteps:
 
     def __init__(self, sources: Sources) -> None:
         self._sources = sources
-        # It has a kernel of its own, so that its symbols do not slow down the other formulas.
-        kernel, _ = symbolic_kernel(sources.system, "probabilities", limits.QUICK_FORMULA_WORK)
-        assert isinstance(kernel, ProbabilityKernel)
-        self._transforms = KernelTransforms(kernel)
         self._shared: sympy.Expr | None = None
+
+    @cached_property
+    def _transforms(self) -> KernelTransforms:
+        """The transforms, with a kernel of their own so that their symbols slow nothing else."""
+        return KernelTransforms(self._sources.fraction_kernel())
 
     def of_failure(self, number: int) -> Iterator[Block]:
         """Write the transforms of the time to failure, and of the reliability."""
-        transforms = self._transforms
         try:
+            transforms = self._transforms
             denominator = transforms.failure_equations.determinant
             numerator = transforms.failure_transform() * denominator
         except ModelError:
-            yield _TOO_LONG
+            yield _BY_CRAMERS_RULE
             return
         if _is_too_long(numerator, denominator):
-            yield _TOO_LONG
+            yield _BY_CRAMERS_RULE
             return
         phi = self._function(self._from_start("phi"), "**")
         above, below = (self._function(indexed(letter, number, "")) for letter in "ND")
@@ -55,6 +57,7 @@ class TransformSteps:
         yield "where"
         yield from self._definition(above, numerator)
         yield from self._definition(below, denominator)
+        yield from self._sources.typesetter.definitions()
 
     def of_reward(self, measure: LongRunReward, number: int) -> Iterator[Block]:
         """Write the transform of a measure whose renewal equations have been given."""
@@ -64,10 +67,10 @@ class TransformSteps:
             denominator = self._transforms.equations.determinant
             numerator = self._transforms.transform(PointValue(measure)) * denominator
         except ModelError:
-            yield _TOO_LONG
+            yield _BY_CRAMERS_RULE
             return
         if _is_too_long(numerator, denominator):
-            yield _TOO_LONG
+            yield _BY_CRAMERS_RULE
             return
         stars = "**" if isinstance(measure, TransitionCount) else "*"
         unknown = self._function(self._from_start(measure.renewal.unknown), stars)
@@ -79,6 +82,7 @@ class TransformSteps:
         yield from self._definition(above, numerator)
         if self._shared is None:
             yield from self._definition(below, denominator)
+        yield from self._sources.typesetter.definitions()
         self._shared = below
 
     def _from_start(self, letter: str) -> Symbol:
@@ -91,9 +95,9 @@ class TransformSteps:
         name = self._sources.lettering.ours(symbol).name
         return sympy.Function(name + stars)(self._transforms.s)
 
-    def _definition(self, name: sympy.Expr, value: Ratio) -> list[Block]:
+    def _definition(self, name: sympy.Expr, value: Ratio) -> list[Equation]:
         """Define N(s) or D(s)."""
-        return self._sources.typesetter.equation(name, to_sympy(value))
+        return self._sources.typesetter.line(name, to_sympy(value))
 
 
 def _is_too_long(*polynomials: Ratio) -> bool:

@@ -1,15 +1,19 @@
-"""Formulas made to fit a page: sums break across lines, and long factors get names."""
+"""Formulas made to fit a page: sums break across lines, and long or shared parts get names."""
 
 from __future__ import annotations
 
-from collections import deque
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import count
 
 import sympy
 
+from rpgt.analysis.compact.formulas import helper_letter
 from rpgt.notation import printers
-from rpgt.notation.document import Block, Inline
+from rpgt.notation.document import Block, Equation, Inline
 from rpgt.notation.lettering import Lettering
 from rpgt.notation.symbols import Math
+from rpgt.numerics.straight_line.naming import Written
 from rpgt.reporting.derivation.lines import (
     LINE_WIDTH,
     Side,
@@ -20,65 +24,78 @@ from rpgt.reporting.derivation.lines import (
     formula_width,
 )
 
-#: A formula with more terms than this, in all its sums, is not printed.
-_MOST_TERMS = 250
-_TOO_LONG = Math("too long to print", r"\text{too long to print}")
-#: The letters for the names of long parts, in order of preference.
-_LETTERS = "KZUJ"
+
+def provisional_names() -> Iterator[sympy.Symbol]:
+    """Give helper symbols for formulas that a typesetter is to adopt."""
+    return (sympy.Dummy() for _ in count())
 
 
 class Typesetter:
     """Sets the formulas of one report.
 
-    Each long part is named once, K₁, K₂, …, and keeps its name through the report. The letter is
-    one that none of the user's names starts with.
+    Each long or shared part is named once, K₁, K₂, …, and keeps its name through the report. The
+    letter is one that none of the user's names starts with.
     """
 
-    def __init__(self, lettering: Lettering, letters: str = _LETTERS) -> None:
+    def __init__(self, lettering: Lettering) -> None:
         self._lettering = lettering
-        initials = {name[:1] for name in lettering.names}
-        self._letter = next((letter for letter in letters if letter not in initials), "Part")
+        self._letter = helper_letter(lettering.names)
         self._names: dict[sympy.Expr, sympy.Symbol] = {}
-        self._undefined: deque[sympy.Expr] = deque()
-        #: Whether any formula was too long to print.
-        self.omitted = False
+        #: The number and the definition of each name that has not been defined on the page.
+        self._undefined: dict[sympy.Symbol, tuple[int, sympy.Expr]] = {}
+        self._used: set[sympy.Symbol] = set()
 
     def shown(self, formula: sympy.Expr) -> sympy.Expr:
         """Rename the parts of a formula that would be read as something else."""
         return self._lettering.shown(formula.xreplace(self._lettering.bound_variables))
 
+    def adopted(
+        self, written: Written, own: Mapping[str, sympy.Symbol] | None = None
+    ) -> dict[str, sympy.Expr]:
+        """Give formulas in steps the report's names. A step that is one of them keeps its `own`."""
+        keys = {formula: key for key, formula in written.formulas.items() if key in (own or {})}
+        formulas = dict(written.formulas)
+        names: dict[sympy.Symbol, sympy.Symbol] = {}
+        for helper, definition in written.steps.items():
+            if own and helper in keys:
+                formulas[keys[helper]] = definition
+                names[helper] = own[keys[helper]]
+            else:
+                names[helper] = self._name_of(self.shown(definition.xreplace(names)))
+        return {key: formula.xreplace(names) for key, formula in formulas.items()}
+
     def cell(self, formula: sympy.Expr, room: float) -> Math:
         """Set a formula for a table, where it cannot break. Put `definitions` after the table."""
-        if _is_too_long(formula):
-            self.omitted = True
-            return _TOO_LONG
         math = printers.formula(self._shortened(self.shown(formula), room))
         if r"\frac" in math.latex:
             return Math(math.text, r"\displaystyle " + math.latex)
         return math
 
-    def equation(self, left: Inline, *sides: sympy.Expr | Side) -> list[Block]:
-        """Set an equation, and then the definitions of any new names in it."""
+    def line(self, left: Inline, *sides: sympy.Expr | Side, label: str = "") -> list[Equation]:
+        """Set an equation. Put `definitions` after it, or after the last of several."""
         broken = [
             side if isinstance(side, list) else self._side(self.shown(side)) for side in sides
         ]
-        return displays(left, broken) + self.definitions()
+        first, *others = displays(left, broken)
+        return [replace(first, label=label), *others]
+
+    def equation(self, left: Inline, *sides: sympy.Expr | Side, label: str = "") -> list[Block]:
+        """Set an equation, and then the definitions of any new names in it."""
+        return [*self.line(left, *sides, label=label), *self.definitions()]
 
     def definitions(self) -> list[Block]:
         """Define each name that has been used but not yet defined."""
-        if not self._undefined:
-            return []
-        blocks: list[Block] = ["where"]
-        while self._undefined:  # a definition may bring in further names
-            part = self._undefined.popleft()
-            blocks += displays(self._names[part], [self._side(part)])
-        return blocks
+        found: dict[int, list[Equation]] = {}
+        # A definition may bring in further names.
+        while pending := self._used & self._undefined.keys():
+            for name in sorted(pending, key=lambda each: self._undefined[each][0]):
+                number, part = self._undefined.pop(name)
+                found[number] = displays(name, [self._side(part)])
+        equations = [equation for number in sorted(found) for equation in found[number]]
+        return ["where", *equations] if found else []
 
     def _side(self, formula: sympy.Expr) -> Side:
         """Break a formula into lines, with each term short enough for one."""
-        if _is_too_long(formula):
-            self.omitted = True
-            return [_TOO_LONG]
         terms = [self._shortened(term, LINE_WIDTH) for term in printers.terms(formula)]
         return broken_sum([Summand.of_formula(term) for term in terms])
 
@@ -86,24 +103,22 @@ class Typesetter:
         """Name the longest part of a formula, again and again, until the formula fits."""
         while formula_width(formula) > room:
             if formula.is_Add:
-                return self._name_of(formula)
+                formula = self._name_of(formula)
+                break
             longest = max(_parts(formula), key=formula_width, default=sympy.S.One)
             if longest.is_Atom:
                 break
             formula = formula.xreplace({longest: self._name_of(longest)})
+        self._used |= formula.free_symbols
         return formula
 
     def _name_of(self, part: sympy.Expr) -> sympy.Symbol:
         """Give a part its name, which is a new one the first time."""
         if part not in self._names:
-            self._names[part] = sympy.Symbol(f"{self._letter}_{len(self._names) + 1}")
-            self._undefined.append(part)
+            number = len(self._names) + 1
+            name = self._names[part] = sympy.Symbol(f"{self._letter}_{number}")
+            self._undefined[name] = number, part
         return self._names[part]
-
-
-def _is_too_long(formula: sympy.Expr) -> bool:
-    """Tell whether a formula would fill pages."""
-    return sum(len(total.args) for total in formula.atoms(sympy.Add)) > _MOST_TERMS
 
 
 def _parts(formula: sympy.Expr) -> list[sympy.Expr]:

@@ -43,7 +43,7 @@ _COMMON_FONTS = {
     **dict.fromkeys(("Greek", "Cyrillic", "Latin"), ("Noto Serif", "Times New Roman")),
 }
 
-_FORMULA = re.compile(r"(?s)(\\\(.*?\\\)|(?<!\\)\\\[.*?\\\])")
+_FORMULA = re.compile(r"(?s)(\\\(.*?\\\)|\\begin\{equation\}.*?\\end\{equation\})")
 _LONG_NAME = re.compile(r"\\mathrm\{[^{}]{16}|[^\x00-\x7f]{3}")
 #: Shrinks a formula that is wider than its share of the line.
 _FITTED = r"""\usepackage{graphicx}\newsavebox{\formulabox}
@@ -106,7 +106,9 @@ def _fitted(formula: str) -> str:
         return formula
     if formula.startswith(r"\("):
         return rf"\fitted{{{formula}}}"
-    return rf"\[\mbox{{\fitted[0.93]{{$\displaystyle {formula[2:-2].strip()}$}}}}\]"
+    opening, *lines, closing = formula.split("\n")
+    inside = "\n".join(lines)
+    return f"{opening}\n\\mbox{{\\fitted[0.9]{{$\\displaystyle {inside}$}}}}\n{closing}"
 
 
 def _script(char: str) -> str:

@@ -1,0 +1,1 @@
+"""From a report's blocks to its file: its numbering, and a writer for each format."""
