@@ -50,29 +50,30 @@ def storm(family: str, size: int, measure: str, eliminate: bool) -> tuple[float,
     return seconds, float(formula.evaluate(values))
 
 
-def ours(family: str, size: int, measures: list[str]) -> tuple[float, dict[str, float], float]:
+def ours(
+    family: str, size: int, measures: list[str], form: str = "fraction"
+) -> tuple[float, dict[str, float], float]:
     """The time from the graph to SymPy expressions, their values, and the peak memory."""
     import sympy
 
     model = getattr(families, family)(size)
 
-    def derive() -> dict[str, Any]:
+    def derive() -> tuple[dict[str, Any], dict[Any, Any]]:
         sympy.core.cache.clear_cache()
-        formulas = rpgt.derive(model)
-        return {measure: formulas[measure] for measure in measures}
+        formulas = rpgt.derive(model, form=form, measures=measures)
+        return dict(formulas), formulas.steps
 
-    rpgt.derive(families.plant(1))["mtsf"]  # loads the modules
-    seconds, formulas = best_of(5 if len(measures) > 1 else 1, derive)
+    rpgt.derive(families.plant(1), form=form)["mtsf"]  # loads the modules
+    seconds, (formulas, steps) = best_of(7 if len(measures) > 1 else 1, derive)
     memory = peak_megabytes()
     point = {
         sympy.Symbol(name): sympy.Rational(value)
         for name, value in model.graph["parameters"].items()
     }
-    return (
-        seconds,
-        {measure: float(formula.xreplace(point)) for measure, formula in formulas.items()},
-        memory,
-    )
+    for symbol, formula in steps.items():
+        point[symbol] = formula.xreplace(point)
+    values = {measure: float(formula.xreplace(point)) for measure, formula in formulas.items()}
+    return seconds, values, memory
 
 
 def derive() -> Iterator[Row]:
@@ -88,14 +89,18 @@ def derive() -> Iterator[Row]:
             best = min(filter(None, (first, second)))
             require_agreement(f"{family}({size}) {measure}", value, best[1])
             peer += best[0]
-        yield Row(
-            f"derive {family}({size})",
-            f"{seconds:.3f} s",
-            f"{peer:.1f} s",
-            f"{peer / seconds:.0f}x faster",
-            "50x",
-            peer > 50 * seconds,
-        )
+        in_steps, same, _ = in_a_process(ours, family, size, list(QUERIES), "compact")
+        for measure, value in values.items():
+            require_agreement(f"{family}({size}) {measure}, compact", same[measure], value)
+        for form, time, target in (("fraction", seconds, 300), ("compact", in_steps, 1000)):
+            yield Row(
+                f"derive {family}({size}), {form}",
+                f"{time:.4f} s",
+                f"{peer:.1f} s",
+                f"{peer / time:.0f}x faster",
+                f"{target}x",
+                peer > target * time,
+            )
 
 
 def large_formula() -> Iterator[Row]:

@@ -73,7 +73,8 @@ def set_tables(styles):
     """A table has rules above and below. That of an equation has none."""
     rules = "".join(f'<w:{side} w:val="single" w:sz="8"/>' for side in ("top", "bottom"))
     (properties,) = styles["Table"].element.xpath("w:tblPr")
-    properties.insert(0, parse_xml(f'<w:jc {W} w:val="center"/>'))
+    properties.addnext(parse_xml(f'<w:tcPr {W}><w:vAlign w:val="center"/></w:tcPr>'))
+    properties.addnext(parse_xml(f"<w:trPr {W}><w:cantSplit/></w:trPr>"))
     (margins,) = properties.xpath("w:tblCellMar")
     margins.addprevious(parse_xml(f"<w:tblBorders {W}>{rules}</w:tblBorders>"))
     equation = styles.add_style("Equation", WD_STYLE_TYPE.TABLE).element
@@ -96,6 +97,9 @@ def set_page(section):
 def main():
     command = [pypandoc.get_pandoc_path(), "--print-default-data-file", "reference.docx"]
     document = docx.Document(io.BytesIO(subprocess.check_output(command)))
+    lead_in = document.styles.add_style("Lead-in", WD_STYLE_TYPE.PARAGRAPH)
+    lead_in.base_style = document.styles["Body Text"]
+    lead_in.paragraph_format.keep_with_next = True
     set_paragraphs({style.name[0].upper() + style.name[1:]: style for style in document.styles})
     number_headings(document)
     set_tables(document.styles)

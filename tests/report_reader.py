@@ -28,7 +28,7 @@ class Report:
             self.values[name_of(symbol)].append(float(number))
         #: Each symbol that the two methods define, with every definition.
         self.definitions = defaultdict(list)
-        methods = text.split("## The regenerative point graphical")[1].split("## Particular")[0]
+        methods = text.split(" The regenerative point graphical")[1].split(" Particular case")[0]
         for equation in self._equations(methods):
             left, *sides = equation.split("=")
             if "(" not in SYMBOL.sub("", left):  # not a renewal equation
@@ -38,12 +38,13 @@ class Report:
     @staticmethod
     def _equations(text):
         equations = []
-        for display in re.findall(r"\$\$\n(.*?)\n\$\$", text, re.DOTALL):
-            display = LAYOUT.sub(" ", display).replace("{}", "").strip()
-            if display.startswith(("+", "-", "=")):
-                equations[-1] += display
-            else:
-                equations.append(display)
+        for display in re.findall(r"\$\$\n(.*?)\n\\tag\{\d+\}\n\$\$", text, re.DOTALL):
+            for line in display.split(" \\\\\n"):
+                line = LAYOUT.sub(" ", line).replace("{}", "").strip()
+                if line.startswith(("+", "-", "=")):
+                    equations[-1] += line
+                else:
+                    equations.append(line)
         return equations
 
     def value(self, name):

@@ -121,7 +121,7 @@ def test_the_report_has_each_stage(tmp_path):
         "Notation",
         "figure-1.svg",
         "q_{01}(t)",
-        "p_{01} + p_{05} + p_{06} = 1",
+        "p_{01} + p_{05} + p_{06} &= 1",
         "m_{01}",
         "The base state is 3",
     ]
@@ -130,7 +130,7 @@ def test_the_report_has_each_stage(tmp_path):
         r"\frac{p_{34} p_{40}}{1 - p_{05} p_{50} - p_{06} p_{60}}",
     ]
     stages += [
-        "A_{0}(t) = M_{0}(t)",
+        "A_{0}(t) &= M_{0}(t)",
         "D_{1} &=",
         "Particular case",
         "0.2857142857 | 0.2857142857",

@@ -64,11 +64,11 @@ def test_a_long_part_is_defined_once_under_a_free_letter():
     assert typesetter.definitions() == []
 
 
-def test_a_formula_of_many_pages_is_left_out():
+def test_a_formula_of_many_pages_is_given_whole():
     typesetter = Typesetter(Lettering([]))
-    assert not typesetter.omitted
-    assert typesetter.cell(sympy.Add(*sympy.symbols("x:300")), room=20).text == "too long to print"
-    assert typesetter.omitted
+    assert typesetter.cell(sympy.Add(*sympy.symbols("x:300")), room=20).text == "K₁"
+    _, *equations = typesetter.definitions()
+    assert sum(each.right[0].latex.count("x_") for each in equations) == 300
 
 
 def test_the_samples_in_the_legend_show_no_node_names():

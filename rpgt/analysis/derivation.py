@@ -139,7 +139,7 @@ class Derivation(ExactResult[sympy.Expr]):
         >>> print(rpgt.derive(rpgt.example("cold_standby"), measures="mtsf").to_code("matlab"))
         lambda = 0.1;
         alpha = 0.5;
-        mtsf = (alpha + 2*lambda)./lambda.^2;
+        mtsf = (alpha./lambda + 2)./lambda;
         """
         if self._request.form is None and self._request.loops == "exact":
             return self._as_compact.to_code(language)

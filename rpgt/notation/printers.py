@@ -149,7 +149,27 @@ class _Latex(_Notation, LatexPrinter):
         written = self.applied(expr.func, 0, expr.args[0])
         return written if exp is None else _bracketed_power(written, exp)
 
+    def _print_Mul(self, expr: sympy.Mul) -> str:
+        """Set a sum of fractions beside a fraction, where it keeps its size, and not within it."""
+        tall = tall_factors(expr)
+        if not tall:
+            return str(super()._print_Mul(expr))
+        rest = sympy.Mul(*(factor for factor in expr.args if factor not in tall))
+        lead = {sympy.S.One: "", sympy.S.NegativeOne: "- "}.get(rest)
+        if lead is None:
+            lead = (
+                f"\\left({self._print(rest)}\\right) " if rest.is_Add else f"{self._print(rest)} "
+            )
+        return lead + " ".join(map(self._bracketed, tall))
+
+    def _bracketed(self, factor: sympy.Expr) -> str:
+        """Write a whole power of a sum, also a negative one, with brackets."""
+        base, power = factor.as_base_exp()
+        return rf"\left({self._print(base)}\right)" + ("" if power == 1 else f"^{{{power}}}")
+
     def _print_Pow(self, expr: sympy.Pow) -> str:
+        if tall_factors(expr):
+            return self._bracketed(expr)
         if _needs_brackets(expr.base) and expr.exp.is_Integer and expr.exp > 1:
             return _bracketed_power(self._print(expr.base), str(expr.exp))
         return str(super()._print_Pow(expr))
@@ -165,6 +185,29 @@ class _Latex(_Notation, LatexPrinter):
         if rest != 1:
             exponent += self.parenthesize(rest, PRECEDENCE["Mul"])
         return f"e^{{{exponent}}}"
+
+
+def tall_factors(product: sympy.Expr) -> list[sympy.Expr]:
+    """List the factors of a fraction that are sums of fractions, or whole powers of such sums."""
+    if not _is_fraction(product):
+        return []
+    powers = ((factor, *factor.as_base_exp()) for factor in sympy.Mul.make_args(product))
+    tall = (each for each, base, power in powers if power.is_Integer and _has_fraction(base))
+    return sorted(tall, key=lambda factor: factor.is_Pow)
+
+
+def _is_fraction(product: sympy.Expr) -> bool:
+    """Tell whether a product has a denominator that is not a number."""
+    factors = sympy.Mul.make_args(product)
+    return any(each.is_Pow and each.exp.is_Integer and each.exp < 0 for each in factors)
+
+
+def _has_fraction(total: sympy.Expr) -> bool:
+    """Tell whether a sum has a fraction among its terms, or within their brackets."""
+    return bool(total.is_Add) and any(
+        _is_fraction(term) or any(map(_has_fraction, sympy.Mul.make_args(term)))
+        for term in total.args
+    )
 
 
 def _needs_brackets(base: sympy.Expr) -> bool:

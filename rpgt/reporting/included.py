@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from rpgt.analysis.cut_offs import CutOffs
 from rpgt.analysis.results import measure_of, measures_of
 from rpgt.analysis.sensitivity import Sensitivity
 from rpgt.analysis.sweep import Sweep
@@ -36,6 +37,8 @@ def included_section(result: Printable, position: int, pictures: Pictures) -> It
     yield Heading(heading)
     if isinstance(result, Sweep):
         yield from _sweep_tables(result, position)
+    elif isinstance(result, CutOffs):
+        yield as_paragraph(blocks_of(result))
     else:
         yield from presented(blocks_of(result), heading, measures_of(result), label_of(position))
     yield from result.notes
@@ -43,6 +46,12 @@ def included_section(result: Printable, position: int, pictures: Pictures) -> It
         yield from _sweep_plots(result, pictures)
     elif isinstance(result, Transient | Sensitivity | ReplacementSweep):
         yield pictures.add_plot(unlettered_plot(result), f"{heading}.")
+
+
+def as_paragraph(sentences: Iterable[Block]) -> Inline:
+    """Run some sentences on as one paragraph."""
+    inlines = (each for each in sentences if isinstance(each, str | tuple))
+    return tuple(part for sentence in inlines for part in (" ", sentence))[1:]
 
 
 def presented(

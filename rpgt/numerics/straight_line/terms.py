@@ -2,7 +2,7 @@
 
 Each has a residue: its value modulo a large prime, with a fixed random value for each variable.
 Equal formulas have equal residues, however they are written. Two that differ have the same one with
-a probability of about their degree over the prime (Schwartz, 1980), which is below 1e-30.
+a probability of about their degree over the prime, which is below 1e-25.
 """
 
 from __future__ import annotations

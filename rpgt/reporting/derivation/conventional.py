@@ -16,6 +16,7 @@ from rpgt.reporting.derivation.sources import Sources
 from rpgt.reporting.derivation.transforms import TransformSteps
 
 _MOST_LISTED = 4
+_FEW_STATES = 12
 
 
 class _Convolution(NamedTuple):
@@ -80,7 +81,7 @@ def _failure_equations(sources: Sources) -> Iterator[Block]:
     yield (
         "Take the failed states as absorbing, and let ",
         sources.of_time(phi("i")),
-        " be the distribution function of the time to failure from state i. With ",
+        sources.worded(" be the distribution function of the time to failure from state i. With "),
         sources.of_time(to_failure("i")),
         " for a failure before the next regeneration,",
     )
@@ -109,11 +110,20 @@ def _long_run_equations(
     rewarded = [state for state in sources.regenerative if has_reward[state]]
     yield (
         sources.of_time(unknown("i")),
-        f" {sources.worded(words.meaning)} after a regeneration in state i, and ",
+        sources.worded(f" {words.meaning} after a regeneration in state i, and "),
         sources.of_time(first("i")),
         " is the part of it that comes before the next regeneration.",
     )
-    for state in sources.regenerative:
+    # In a large model, the equations are written out for the first measure of each kind only.
+    is_first = measure == next(each for each in sources.long_run if each.renewal == words)
+    is_in_full = is_first or len(sources.regenerative) <= _FEW_STATES
+    if not is_in_full:
+        density = sources.lettering.general("q", "i", "j")
+        total = Math(f"Σ_j {density.text}", rf"\sum_{{j}} {density.latex}")
+        yield from _renewal_equation(
+            sources, unknown("i"), first("i"), [_Convolution(total, unknown("j"))]
+        )
+    for state in sources.regenerative if is_in_full else ():
         i = sources.name(state)
         later = [
             _Convolution(sources.density(route), unknown(sources.name(route.target)))
@@ -133,7 +143,7 @@ def _first_terms(
     rates = {} if sources.general is None else reward_rates(sources.general.kernel, measure)
     stated = [state for state in symbols if state in rates]
     if stated:
-        yield "Here"
+        yield "The first terms that are not 0 are"
     time = typeset(sources.lettering.letter("t"))
     for state in stated:
         left = sources.of_time(symbols[state])

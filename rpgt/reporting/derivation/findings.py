@@ -19,7 +19,7 @@ from rpgt.notation.document import Block, Heading, Inline, Reference, Table
 from rpgt.notation.lettering import Lettering
 from rpgt.notation.results import Printable, blocks_of
 from rpgt.notation.symbols import Math, number, setting
-from rpgt.reporting.included import label_of
+from rpgt.reporting.included import as_paragraph, label_of
 
 #: Two values of a measure are the same if they differ by no more than this share.
 _SAME = 1e-9
@@ -56,7 +56,8 @@ def findings_section(
             blocks += writer.of_sweep(each, position)
         elif isinstance(each, CutOffs):
             sentences = blocks_of(each)
-            blocks += sentences[:-1] or sentences  # the last only says how far the search went
+            # The last of several only says how far the search went.
+            blocks.append(as_paragraph(sentences[:-1] or sentences))
     if blocks:
         yield Heading("Findings", label="findings")
         yield from blocks

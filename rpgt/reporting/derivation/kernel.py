@@ -26,8 +26,8 @@ _DENSITY_WIDTH = 34
 _PROBABILITY_WIDTH = 28
 _MEAN_TIME_WIDTH = 31
 _CONTRIBUTION_WIDTH = 32
-#: Three cells of fewer characters than this fit side by side.
-_NARROW_CELL = 27
+_TABLE_WIDTH = 80
+_MOST_COLUMNS = 5
 #: A longer sum may need several lines, so it goes on the right of its equation.
 _MOST_TERMS_ON_THE_LEFT = 7
 
@@ -133,9 +133,15 @@ def _mean_times(sources: Sources, kernel: Kernel) -> Iterator[Block]:
         _mean_times_of(state, sources, times)
         for state, *times in zip(states, sojourns, whole_times, strict=True)
     ]
-    yield Reference("mean-times"), " gives the mean times."
-    header = ("Mean sojourn time", "Mean time to the next regeneration")
-    yield Table(header, rows, "Mean times from each regenerative state.", label="mean-times")
+    caption = "Mean times from each regenerative state."
+    if sojourns == whole_times:
+        mu, whole = (sources.lettering.general(letter, "i") for letter in ("mu", "mu'"))
+        yield Reference("mean-times"), " gives the mean times. Here ", whole, EQUALS, mu, "."
+        yield _in_columns([sojourn for sojourn, _ in rows], caption, "mean-times")
+    else:
+        yield Reference("mean-times"), " gives the mean times."
+        header = ("Mean sojourn time", "Mean time to the next regeneration")
+        yield Table(header, rows, caption, label="mean-times")
     yield from typesetter.definitions()
     if not sources.routes:
         return
@@ -150,9 +156,14 @@ def _mean_times(sources: Sources, kernel: Kernel) -> Iterator[Block]:
         Reference("contributions"),
         " over the next state.",
     )
-    columns = 3 if max(len(plain_text(cell)) for cell in cells) < _NARROW_CELL else 2
-    yield in_columns(cells, "Contributions to the mean times.", columns, "contributions")
+    yield _in_columns(cells, "Contributions to the mean times.", "contributions")
     yield from typesetter.definitions()
+
+
+def _in_columns(cells: list[Inline], caption: str, label: str) -> Table:
+    """Arrange formulas in as many columns as fit."""
+    widest = max(len(plain_text(cell)) for cell in cells)
+    return in_columns(cells, caption, min(max(_TABLE_WIDTH // widest, 2), _MOST_COLUMNS), label)
 
 
 def _mean_times_of(state: int, sources: Sources, times: list[sympy.Expr]) -> list[Inline]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import sympy
 
 from rpgt.notation import printers
-from rpgt.notation.document import Block, Heading, Reference, Table
+from rpgt.notation.document import Block, Heading, Inline, Reference, Table
 from rpgt.notation.symbols import Math
 from rpgt.notation.table import Symbol
 from rpgt.reporting.derivation.lines import joined
@@ -19,12 +19,13 @@ class _Row(NamedTuple):
     """A family of symbols, and its meaning."""
 
     math: Math
-    meaning: str
+    meaning: Inline
 
 
 def notation_section(sources: Subject) -> Iterator[Block]:
     """Explain the symbols that every report uses."""
-    rows = _kernel_rows(sources) if sources.regenerative else []
+    kernel_rows = _kernel_rows(sources) if sources.regenerative else []
+    rows = [_Row(math, sources.worded(str(meaning))) for math, meaning in kernel_rows]
     if sources.system.clocks:
         rows.append(_clock_row(sources, next(iter(sources.system.clocks))))
     for measure in sources.measures:
@@ -60,10 +61,7 @@ def _kernel_rows(sources: Subject) -> list[_Row]:
         ),
         _Row(
             general("m", "i", "j"),
-            sources.worded(
-                "contribution of that transition to the mean time: the integral of t times its "
-                "density"
-            ),
+            "contribution of that transition to the mean time: the integral of t times its density",
         ),
         _Row(general("mu", "i"), "mean sojourn time in state i"),
         _Row(general("mu'", "i"), "mean time from entering state i to the next regeneration"),

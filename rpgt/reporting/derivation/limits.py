@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -9,9 +10,9 @@ from typing import NamedTuple
 
 import sympy
 
-from rpgt.analysis.formulas import readable
+from rpgt.analysis.formulas import as_sympy, readable
 from rpgt.errors import ModelError
-from rpgt.kernel.chain import Kernel
+from rpgt.kernel.probabilities import ProbabilityKernel
 from rpgt.model.measures import MTSF, LongRunReward, Measure
 from rpgt.notation.document import Block, Equation
 from rpgt.notation.table import indexed
@@ -62,13 +63,13 @@ class Limits:
         sources = self._sources
         typesetter = sources.typesetter
         if quotient is None:
-            yield sources.worded(words) + _IN_STEPS
+            yield sources.worded(words + _IN_STEPS)
             yield from typesetter.equation(sources.measure(measure), self._in_steps[measure.name])
             return
         denominator_number = min(number, FIRST_LONG_RUN_NUMBER)
         above = sources.variable(indexed("N", number, "numerator"))
         below = sources.variable(indexed("D", denominator_number, "denominator"))
-        yield sources.worded(words).removesuffix(".") + ":"
+        yield sources.worded(words.removesuffix(".") + ":")
         yield Equation(sources.measure(measure), [above / below])
         yield from typesetter.line(above, quotient.numerator)
         if number == denominator_number:
@@ -111,8 +112,23 @@ class Limits:
         return {}
 
 
-def _if_short(kernel: Kernel, numerator: Number, denominator: Number) -> _Quotient | None:
+def _if_short(
+    kernel: ProbabilityKernel, numerator: Number, denominator: Number
+) -> _Quotient | None:
     """Write two polynomials, unless one is long."""
     if max(as_ratio(each).term_count() for each in (numerator, denominator)) > _MOST_TERMS:
         return None
-    return _Quotient(readable(kernel, numerator), readable(kernel, denominator))
+    return _Quotient(_collected(kernel, numerator), _collected(kernel, denominator))
+
+
+def _collected(kernel: ProbabilityKernel, polynomial: Number) -> sympy.Expr:
+    """Collect a polynomial's terms by μ_i, as the papers do."""
+    probabilities = [sympy.Symbol(each.name) for each in kernel.naming.probabilities.values()]
+    cofactors: dict[sympy.Expr, list[sympy.Expr]] = defaultdict(list)
+    for term in sympy.Add.make_args(sympy.expand(as_sympy(polynomial))):
+        number, rest = term.as_coeff_Mul()
+        time, product = rest.as_independent(*probabilities, as_Add=False)
+        cofactors[time].append(number * product)
+    sums = (kernel.arithmetic.from_sympy(sympy.Add(*terms)) for terms in cofactors.values())
+    pairs = zip(cofactors, sums, strict=True)
+    return sympy.Add(*(time * readable(kernel, cofactor) for time, cofactor in pairs))

@@ -73,6 +73,10 @@ def formula_width(formula: sympy.Expr) -> float:
         return formula_width(formula.function) + _INTEGRAL_WIDTH
     if not formula.is_Mul and not _is_whole_power(formula):
         return text_width(printers.text(formula))
+    if tall := printers.tall_factors(formula):
+        rest = sympy.Mul(*(each for each in sympy.Mul.make_args(formula) if each not in tall))
+        sums = (formula_width(each.as_base_exp()[0]) + 2 * _BRACKETS_WIDTH for each in tall)
+        return formula_width(rest) + sum(sums)
     numerator = denominator = 0.0
     for base, power in factors_of(formula):
         width = formula_width(base)

@@ -27,10 +27,12 @@ from rpgt.reporting.derivation.lines import (
 )
 from rpgt.reporting.derivation.sources import Sources
 from rpgt.solvers.graphical.circuits import paths_of
-from rpgt.solvers.graphical.paths import Path, Place
+from rpgt.solvers.graphical.paths import Path, Place, TooManyPaths
 
 #: The most steps of the search for paths that a report will list.
 _MOST_STEPS = 400
+#: The most paths and circuits from the root. More would fill pages that nobody reads.
+_MOST_PATHS = 50
 #: The room for the divisors of one path, in characters.
 _DIVISORS_WIDTH = LINE_WIDTH - 6
 _ONE = Math("1", "1")
@@ -73,6 +75,8 @@ class PathFormulas:
         self._paths = paths_of(chain, np.array(states), _MOST_STEPS)
         self._top = (root, self._paths.everything)
         self._paths.explore(self._top)
+        if len(self._paths.walk(self._top)) + len(self._paths.closing(self._top)) > _MOST_PATHS:
+            raise TooManyPaths
         self._probabilities = chain.p.rows(states, chain.arithmetic)
         self._is_embedded = chain is sources.kernel.embedded
         self._names: dict[Place, Math] = {}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rpgt import __version__
+import rpgt
 from rpgt.notation.document import Block, Heading
 
 _COX = (
@@ -25,7 +25,7 @@ _RITIKESH = (
 )
 _SOFTWARE = (
     "The rpgt developers. rpgt: reliability of repairable systems by the regenerative point "
-    f"technique and RPGT. Version {__version__}."
+    f"technique and RPGT. Version {rpgt.__version__}."
 )
 _MADE_WITH = "The formulas and the numbers were worked out with the rpgt software."
 

@@ -28,6 +28,7 @@ from rpgt.model.graph import ModelGraph
 from rpgt.model.measures import MTSF, LongRunReward, Measure, Quotient
 from rpgt.model.ordered import renamed_initial
 from rpgt.model.system import System
+from rpgt.notation.document import Inline
 from rpgt.notation.lettering import Lettering
 from rpgt.notation.symbols import Math, state_number, typeset
 from rpgt.notation.table import (
@@ -124,9 +125,13 @@ class Subject:
         time = typeset(self.lettering.letter("t"))
         return Math(f"{function.text}({time.text})", f"{function.latex}({time.latex})")
 
-    def worded(self, text: str) -> str:
-        """Put into a sentence the letters that stand for the time t and the variable s."""
-        return re.sub(r"\b[st]\b", lambda word: typeset(self.lettering.letter(word[0])).text, text)
+    def worded(self, text: str) -> Inline:
+        """Set the lone letters of a sentence as mathematics: i, j and k, the time t, and s."""
+        parts: list[Inline] = list(re.split(r"(?<![\w'])([ijkst])\b", text))
+        for position in range(1, len(parts), 2):
+            letter = str(parts[position])
+            parts[position] = typeset(self.lettering.letter(letter) if letter in "st" else letter)
+        return tuple(parts)
 
     def state(self, state: int) -> Math:
         """Write S_i."""

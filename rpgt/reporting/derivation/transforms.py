@@ -15,6 +15,7 @@ from rpgt.notation.document import Block, Equation
 from rpgt.notation.table import Symbol, indexed
 from rpgt.numerics.rational import Ratio
 from rpgt.numerics.to_sympy import to_sympy
+from rpgt.reporting.derivation.lines import LINE_WIDTH, formula_width
 from rpgt.reporting.derivation.sources import Sources
 
 #: With more terms than this, N(s) or D(s) is left as a determinant.
@@ -31,6 +32,7 @@ class TransformSteps:
     def __init__(self, sources: Sources) -> None:
         self._sources = sources
         self._shared: sympy.Expr | None = None
+        self._has_named_the_rule = False
 
     @cached_property
     def _transforms(self) -> KernelTransforms:
@@ -44,10 +46,10 @@ class TransformSteps:
             denominator = transforms.failure_equations.determinant
             numerator = transforms.failure_transform() * denominator
         except ModelError:
-            yield _BY_CRAMERS_RULE
+            yield from self._by_cramers_rule()
             return
         if _is_too_long(numerator, denominator):
-            yield _BY_CRAMERS_RULE
+            yield from self._by_cramers_rule()
             return
         phi = self._function(self._from_start("phi"), "**")
         above, below = (self._function(indexed(letter, number, "")) for letter in "ND")
@@ -67,10 +69,10 @@ class TransformSteps:
             denominator = self._transforms.equations.determinant
             numerator = self._transforms.transform(PointValue(measure)) * denominator
         except ModelError:
-            yield _BY_CRAMERS_RULE
+            yield from self._by_cramers_rule()
             return
         if _is_too_long(numerator, denominator):
-            yield _BY_CRAMERS_RULE
+            yield from self._by_cramers_rule()
             return
         stars = "**" if isinstance(measure, TransitionCount) else "*"
         unknown = self._function(self._from_start(measure.renewal.unknown), stars)
@@ -85,6 +87,12 @@ class TransformSteps:
         yield from self._sources.typesetter.definitions()
         self._shared = below
 
+    def _by_cramers_rule(self) -> Iterator[Block]:
+        """Say, once, how to get a solution that is too long to print."""
+        if not self._has_named_the_rule:
+            yield _BY_CRAMERS_RULE
+        self._has_named_the_rule = True
+
     def _from_start(self, letter: str) -> Symbol:
         """Give the unknown of the initial state. That of a distribution has no subscript."""
         first, *others = self._sources.system.initial
@@ -97,9 +105,14 @@ class TransformSteps:
 
     def _definition(self, name: sympy.Expr, value: Ratio) -> list[Equation]:
         """Define N(s) or D(s)."""
-        return self._sources.typesetter.line(name, to_sympy(value))
+        return self._sources.typesetter.line(name, _one_sum(to_sympy(value)))
 
 
 def _is_too_long(*polynomials: Ratio) -> bool:
     """Tell whether one of some formulas is too long to be of use on a page."""
     return any(each.term_count() > _MOST_TERMS for each in polynomials)
+
+
+def _one_sum(formula: sympy.Expr) -> sympy.Expr:
+    """Multiply out a product that is too wide for a line. A sum can break."""
+    return formula if formula_width(formula) <= LINE_WIDTH else sympy.expand_mul(formula)

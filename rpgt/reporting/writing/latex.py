@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from rpgt.notation.document import Table
 from rpgt.reporting.writing import latex_text
 from rpgt.reporting.writing.numbering import Display, Document, Kind, Mark
 from rpgt.reporting.writing.pandoc import converted
@@ -13,7 +14,15 @@ _HEADER = r"""\renewcommand{\arraystretch}{1.2}
 \newcommand{\tall}{\displaystyle\rule[-2.5ex]{0pt}{6.2ex}}
 \usepackage{float}\floatplacement{figure}{H}
 \usepackage{caption}\captionsetup{labelfont=bf,labelsep=period,skip=6pt}
-\setlength{\LTcapwidth}{\textwidth}"""
+\setlength{\LTcapwidth}{\textwidth}
+% Starts a new page unless so many lines are left on this one.
+\newcommand{\needlines}[1]{\par\penalty0
+  \ifdim\dimexpr\pagegoal-\pagetotal\relax<#1\baselineskip\newpage\fi}"""
+
+#: A table of so many rows stays on one page. A longer one needs room for its first few.
+_SHORT_TABLE, _FIRST_ROWS = 14, 4
+#: The height of a row, and that of a table's caption and header, in lines.
+_ROW_HEIGHT, _TABLE_MARGINS = 1.25, 5
 
 
 def latex(document: Document) -> bytes:
@@ -36,6 +45,11 @@ class _Latex(TreeWriter):
 
     def lead(self, mark: Mark) -> list[Node]:
         return []
+
+    def before_table(self, table: Table) -> list[Node]:
+        rows = len(table.rows) if len(table.rows) <= _SHORT_TABLE else _FIRST_ROWS
+        lines = round(_ROW_HEIGHT * rows) + _TABLE_MARGINS
+        return [node("RawBlock", "latex", rf"\needlines{{{lines}}}")]
 
     def display(self, display: Display, mark: Mark) -> Node:
         opening = rf"\begin{{equation}}\label{{{mark.anchor}}}"

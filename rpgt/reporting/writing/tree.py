@@ -6,6 +6,7 @@ import json
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import TypeAlias
 
 from rpgt.notation.document import Heading, Inline, Picture, Table, pieces
@@ -63,7 +64,13 @@ class TreeWriter(ABC):
 
     def json(self, document: Document) -> str:
         """Write the tree as pandoc reads it."""
-        blocks = [block for item in document.items for block in self._item(item, document.digits)]
+        blocks: list[Node] = []
+        for item, following in zip_longest(document.items, document.items[1:]):
+            written = self._item(item, document.digits)
+            is_before_display = isinstance(following, Numbered) and type(following.block) is Display
+            if isinstance(item, Paragraph) and is_before_display:
+                written = map(self.lead_in, written)
+            blocks += written
         meta = {"title": node("MetaInlines", self.inlines(document.title))}
         return json.dumps({"pandoc-api-version": _API_VERSION, "meta": meta, "blocks": blocks})
 
@@ -82,6 +89,14 @@ class TreeWriter(ABC):
     def math(self, latex: str) -> Node:
         """Write mathematics within a line."""
         return node("Math", node("InlineMath"), latex.strip())
+
+    def lead_in(self, paragraph: Node) -> Node:
+        """Keep a paragraph on one page with the display that follows it."""
+        return paragraph
+
+    def before_table(self, table: Table) -> list[Node]:
+        """Write what keeps a short table on one page."""
+        return []
 
     def anchor(self, mark: Mark) -> str:
         """Give the identifier of a heading, a table or a figure."""
@@ -121,7 +136,8 @@ class TreeWriter(ABC):
                 text = self.lead(mark) + self.inlines(block.text)
                 return [node("Header", block.level - 1, own, text)]
             case Table():
-                return [self._table(block, own, self._caption(block, mark, block.digits))]
+                table = self._table(block, own, self._caption(block, mark, block.digits))
+                return [*self.before_table(block), table]
             case Picture():
                 caption = [None, self._caption(block, mark, digits)]
                 return [node("Figure", own, caption, [node("Plain", [self.image(block)])])]

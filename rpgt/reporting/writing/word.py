@@ -6,7 +6,6 @@ import re
 from collections.abc import Mapping
 from importlib import resources
 
-from rpgt.reporting.writing.columns import PAGE
 from rpgt.reporting.writing.numbering import Display, Document, Kind, Mark
 from rpgt.reporting.writing.pandoc import converted
 from rpgt.reporting.writing.tree import Node, TreeWriter, attributes, node, table_node, words
@@ -14,8 +13,6 @@ from rpgt.reporting.writing.tree import Node, TreeWriter, attributes, node, tabl
 #: Pandoc's own bookmarks have lower numbers than this.
 _FIRST_BOOKMARK = 900_000
 _NUMBER_SHARE = 0.08
-#: A table is made this much wider than it needs, if there is room.
-_AIR = 1.15
 
 #: Mathematics in forms that both Word and LibreOffice show well. A lone operator is text, and so
 #: is a prime, which as a superscript is too small to tell μ′ from μ.
@@ -46,14 +43,16 @@ class _Word(TreeWriter):
     def lead(self, mark: Mark) -> list[Node]:
         if mark.kind is Kind.SECTION:
             return [_bookmarked(mark, "")]  # the heading's style gives its number
-        return [node("Strong", words(f"{mark.kind.value} ")), _number(mark), *words(". ")]
+        return [*words(f"{mark.kind.value} "), _number(mark), *words(". ")]
+
+    def lead_in(self, paragraph: Node) -> Node:
+        return node("Div", attributes(custom_style="Lead-in"), [paragraph])
 
     def anchor(self, mark: Mark) -> str:
         return ""
 
     def column_shares(self, widths: list[float]) -> list[float]:
-        scale = min(_AIR / PAGE, 1 / sum(widths))
-        return [each * scale for each in widths]
+        return [each / sum(widths) for each in widths]
 
     def math(self, latex: str) -> Node:
         return super().math(_for_word(latex.strip()))
@@ -65,7 +64,7 @@ class _Word(TreeWriter):
             # LibreOffice shows no alignment marks, but it sets a cell that begins with text left.
             cells = (re.split(r"(?<!\\)&", line, maxsplit=1) for line in display.lines)
             rows = (rf"{left or _BLANK} & {_BLANK} {right}" for left, right in cells)
-            latex = r"\begin{array}{rl} " + r" \\ ".join(rows) + r" \end{array}"
+            latex = r"\begin{array}{ll} " + r" \\ ".join(rows) + r" \end{array}"
         elif latex.startswith(r"\quad"):
             latex = _BLANK + latex
         formula = node("Plain", [node("Math", node("DisplayMath"), _for_word(latex))])
