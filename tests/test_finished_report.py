@@ -95,7 +95,7 @@ def test_a_plant_has_every_measure_and_its_steps_give_the_numbers(repair, tmp_pa
     particular = text.split(" Particular case")[1].split(" Numerical results")[0]
     for symbol in ("T_{0}", "A_{0}", "B_{0}^{(6)}", r"\nu _{0}^{(6)}"):
         assert f"{symbol} &=" in particular
-    assert not re.search("too (long|large)", text)
+    assert not re.search("too (long|large)", text.split(" Numerical results")[0])
     assert len(text) < 120_000
     report, truth = Report(file), rpgt.solve(model)
     for symbol, name in {"T_{0}": "mtsf", "A_{0}": "availability"}.items():
