@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 from rpgt.builders.explore import Attributes
+from rpgt.builders.plant_label import UnitCount, write_label
 from rpgt.builders.subsystem import CheckedSubsystem, multiple
 from rpgt.expressions.doubles import constant
 from rpgt.expressions.tree import Expression
@@ -104,11 +105,11 @@ class PlantRule:
 
     def _label(self, state: PlantState) -> str:
         """Write good units out of all, with a star for each repair: "pump 1/2*, motor 1/1"."""
-        parts = []
-        for subsystem, failed, bays in zip(self.subsystems, state.failed, state.bays, strict=True):
-            stars = "*" * len(bays)
-            parts.append(f"{subsystem.name} {subsystem.units - failed}/{subsystem.units}{stars}")
-        return ", ".join(parts)
+        parts = zip(self.subsystems, state.failed, state.bays, strict=True)
+        return write_label(
+            UnitCount(subsystem.name, subsystem.units, failed, len(bays))
+            for subsystem, failed, bays in parts
+        )
 
     def _busy(self, state: PlantState) -> list[str]:
         """Name the busy repairmen, and then the subsystems under repair."""

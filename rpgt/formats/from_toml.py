@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 
 from rpgt.errors import Faults, brief, located, refusal
 from rpgt.expressions.names import squeeze
@@ -19,6 +19,7 @@ from rpgt.formats.toml_keys import (
 )
 from rpgt.model.attributes import EDGE_KEYS, GRAPH_KEYS, STATE_KEYS
 from rpgt.model.graph import Description, Model
+from rpgt.model.positions import POSITION_KEY, read_position
 from rpgt.model.reader import as_table, read
 
 # Each section, and the way of describing a system that it belongs to. A file uses one way.
@@ -29,7 +30,8 @@ _SECTIONS = {
     "replacement": "replacement",
 }
 _PRINTED_KEYS = ("measure", "value", "set")
-_PLANT_KEYS = ("subsystems", "repairmen", "priority", "preemptive")
+_PLANT_KEYS = ("subsystems", "repairmen", "priority", "preemptive", POSITION_KEY)
+_STATE_KEYS = (*STATE_KEYS, POSITION_KEY, "id")
 
 
 def from_tables(document: Table) -> Model | Description:
@@ -116,7 +118,7 @@ class _DiagramReader:
     def _add_state(self, key: str, entry: object) -> None:
         """Add a state from a table of attributes, or from its status alone."""
         if isinstance(entry, dict):
-            attributes = keyed(entry, (*STATE_KEYS, "id"), Place.state(key), self._faults)
+            attributes = keyed(entry, _STATE_KEYS, Place.state(key), self._faults)
             # A key that was left out may be a misspelt status. One slip gives one fault.
             has_bad_key = len(attributes) < len(entry)
             attributes.setdefault("status", "up" if has_bad_key else None)
@@ -124,6 +126,8 @@ class _DiagramReader:
             attributes = {"status": entry}
         if isinstance(attributes["status"], str):
             attributes["status"] = squeeze(attributes["status"]).lower()
+        if POSITION_KEY in attributes:
+            _check_position(key, attributes[POSITION_KEY], self._faults)
 
         name = state_key(key)
         state = _state_from_id(attributes.pop("id", name))
@@ -172,6 +176,12 @@ class _DiagramReader:
         return attributes
 
 
+def _check_position(key: str, value: object, faults: Faults) -> None:
+    """Report a faulty `pos`. In a file it can only be meant for rpgt."""
+    with faults.at(Place.state(key)), located(POSITION_KEY):
+        read_position(value)
+
+
 def _state_from_id(value: object) -> Hashable:
     """Give the state that an `id` stands for. A list stands for a tuple."""
     if isinstance(value, dict):
@@ -187,6 +197,7 @@ def _plant(top: Table, table: object, faults: Faults) -> Model:
 
     options = keyed(table, _PLANT_KEYS, "plant", faults)
     entries = as_table(options.pop("subsystems", None), "plant subsystems", faults)
+    positions = as_table(options.pop(POSITION_KEY, None), f"plant {POSITION_KEY}", faults)
     # `plant` reports a required argument that is None. Python would raise TypeError without it.
     required: Table = {"failure": None, "repair": None}
     subsystems = []
@@ -201,4 +212,16 @@ def _plant(top: Table, table: object, faults: Faults) -> Model:
     with located("plant"):
         model = plant(subsystems, parameters=top.get("parameters"), **options)
     model.graph.update(top)
+    _pin_states(model, positions, faults)
     return model
+
+
+def _pin_states(model: Model, positions: Mapping[str, object], faults: Faults) -> None:
+    """Give the states of a plant their positions from [plant.pos]."""
+    for key, value in positions.items():
+        if state_key(key) in model:
+            _check_position(key, value, faults)
+            model.nodes[state_key(key)][POSITION_KEY] = value
+        else:
+            remedy = f"The plant's states are numbered from 0 to {len(model) - 1}."
+            faults.add(f"plant {POSITION_KEY}", f"there is no state {brief(key)}.", remedy)

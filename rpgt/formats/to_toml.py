@@ -15,12 +15,16 @@ from rpgt.laws import Law
 from rpgt.model.attributes import EDGE_KEYS, SCALAR_KEYS, STATE_KEYS, Attributes
 from rpgt.model.graph import Description, ModelGraph
 from rpgt.model.ordered import renamed_initial
+from rpgt.model.positions import POSITION_KEY, Position, positions_of
 from rpgt.model.reader import declared_clocks, read
 
 #: The key that each state has in the file.
 _Keys = dict[Hashable, str]
 
+_Positions = dict[Hashable, Position]
+
 _SIZED_PLANT_FORMAT = 2
+_POSITIONS_FORMAT = 2
 
 
 def to_toml(model: ModelGraph | Description) -> str:
@@ -39,12 +43,15 @@ def to_toml(model: ModelGraph | Description) -> str:
     top["format"] = max(
         format_needed(system.clocks.values(), system.values), _attributes_format(model)
     )
+    positions = positions_of(model)
+    if positions:
+        top["format"] = max(top["format"], _POSITIONS_FORMAT)
     clocks = declared_clocks(graph.get("clocks"), Faults())
     laws = {name: law_text(law, Place.clock(name)) for name, law in clocks.items()}
     if system.sizing is not None:
         blueprint = system.sizing.blueprint
         if not system.sizing.is_edited:
-            return _plant_text(model, top, blueprint.as_table(laws))
+            return _plant_text(model, top, blueprint.as_table(laws), positions)
         warn(
             "The plant was changed after it was built, so it is saved as a diagram of one size. "
             f"In the file, {listing(system.size_parameters)} will not change that size."
@@ -53,13 +60,15 @@ def to_toml(model: ModelGraph | Description) -> str:
     tables = {
         "parameters": graph.get("parameters"),
         "clocks": laws,
-        "states": _states_table(model, keys),
+        "states": _states_table(model, keys, positions),
         "transitions": _transitions_table(model, keys),
     }
     return document_text(top, tables, graph.get("printed"))
 
 
-def _plant_text(model: ModelGraph, top: dict[str, object], plant: dict[str, object]) -> str:
+def _plant_text(
+    model: ModelGraph, top: dict[str, object], plant: dict[str, object], positions: _Positions
+) -> str:
     """Write a plant whose size is a parameter as its description, so that the size stays free."""
     subsystems = plant.pop("subsystems")
     assert isinstance(subsystems, Mapping)
@@ -67,6 +76,7 @@ def _plant_text(model: ModelGraph, top: dict[str, object], plant: dict[str, obje
         "parameters": model.graph.get("parameters"),
         "plant": plant,
         "plant.subsystems": subsystems,
+        f"plant.{POSITION_KEY}": {str(state): _pair(each) for state, each in positions.items()},
     }
     top = top | {"format": _SIZED_PLANT_FORMAT, "initial": None}
     return document_text(top, tables, model.graph.get("printed"))
@@ -101,13 +111,20 @@ def _shortened(entry: dict[str, object], key: str) -> object:
     return entry[key] if entry.keys() == {key} else entry
 
 
-def _states_table(model: ModelGraph, keys: _Keys) -> dict[str, object]:
+def _pair(position: Position) -> list[float]:
+    """Write a position, with no decimal point in a whole number."""
+    return [int(each) if repr(each).endswith(".0") else each for each in position]
+
+
+def _states_table(model: ModelGraph, keys: _Keys, positions: _Positions) -> dict[str, object]:
     """Make the table [states]."""
     table = {}
     for state, attributes in model.nodes(data=True):
         entry = _ours(attributes, STATE_KEYS)
         if "label" in entry:
             entry["label"] = str(entry["label"])
+        if state in positions:
+            entry[POSITION_KEY] = _pair(positions[state])
         # The types are compared too, since 1, 1.0 and True are equal in Python.
         read_back = state_key(keys[state])
         if type(state) is not type(read_back) or state != read_back:

@@ -13,6 +13,8 @@ from rpgt.model.keys import EDGE_KEYS, GRAPH_KEYS, STATE_KEYS, ignored_keywords
 from rpgt.model.ordered import OrderedGraph
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
     from rpgt.expressions.parser import ExpressionLike
     from rpgt.laws import LawLike
 
@@ -22,6 +24,8 @@ ModelGraph: TypeAlias = "nx.DiGraph[Any]"
 ParameterValues: TypeAlias = Mapping[str, "ExpressionLike"]
 #: A law for each of some clocks.
 ClockLaws: TypeAlias = Mapping[str, "LawLike"]
+#: Two numbers, x and y.
+PositionLike: TypeAlias = "ArrayLike"
 Status: TypeAlias = Literal["up", "reduced", "idle", "failed"]
 
 
@@ -115,6 +119,7 @@ class Model(OrderedGraph):
         label: str | None = None,
         sojourn: ExpressionLike | None = None,
         paused: str | Sequence[str] | None = None,
+        pos: PositionLike | None = None,
         **attributes: object,
     ) -> None:
         """Add a state.
@@ -137,6 +142,8 @@ class Model(OrderedGraph):
             Its mean sojourn time, if its transitions have only probabilities.
         paused : str or list of str, optional
             The clocks that keep their ages in it without running.
+        pos : pair of numbers, optional
+            Where to draw it: (x, y) at any scale, with y upwards, as in networkx.
         **attributes
             Attributes of the node for other tools, such as `color`. An unusual one gets a warning.
 
@@ -148,7 +155,13 @@ class Model(OrderedGraph):
         {'status': 'reduced', 'capacity': 0.6}
         """
         given = _given(
-            capacity=capacity, busy=busy, visit=visit, label=label, sojourn=sojourn, paused=paused
+            capacity=capacity,
+            busy=busy,
+            visit=visit,
+            label=label,
+            sojourn=sojourn,
+            paused=paused,
+            pos=pos,
         )
         require_state(state, "state")
         _warn_of_unknown(attributes, STATE_KEYS)

@@ -10,6 +10,7 @@ from rpgt.faults import Fault
 #: The attributes of a graph that hold one value each, and those that hold tables.
 SCALAR_KEYS = ("name", "source", "initial", "profit", "restart")
 GRAPH_KEYS = (*SCALAR_KEYS, "parameters", "clocks", "printed")
+# `pos` is not listed: a key such as `post` is no slip for it. See positions.py.
 STATE_KEYS = ("status", "capacity", "busy", "visit", "label", "sojourn", "paused")
 EDGE_KEYS = ("rate", "clock", "probability", "sojourn", "visit", "restart")
 

@@ -19,6 +19,7 @@ from rpgt.faults import Place
 from rpgt.model.attributes import Attributes, read_state_kind, read_transition_kind
 from rpgt.model.graph import ModelGraph
 from rpgt.model.keys import EDGE_KEYS, STATE_KEYS, ignored_attributes
+from rpgt.model.positions import POSITION_KEY
 from rpgt.model.system import StateKind, TransitionKind
 
 Kind = TypeVar("Kind", StateKind, TransitionKind)
@@ -95,10 +96,11 @@ def number_states(model: ModelGraph, faults: Faults) -> NumberedStates:
         if not attributes:
             _report_undeclared(model, state, faults)
             attributes = {"status": "up"}
-        if "label" in attributes:
-            # Each state has its own label, which would make each a kind of its own.
+        if "label" in attributes or POSITION_KEY in attributes:
+            # Each state has its own label and position, which would make each a kind of its own.
             attributes = dict(attributes)
-            label = attributes.pop("label")
+            attributes.pop(POSITION_KEY, None)
+            label = attributes.pop("label", None)
             if label is not None:
                 labels[number] = str(label)
         try:
