@@ -34,14 +34,15 @@ from rpgt.reporting.drawing.labels import state_description, transition_label
     ],
 )
 def test_a_rate_is_written_as_in_a_paper(rate, label):
-    written = transition_label(TransitionKind(rate=parse(rate)))
+    written = transition_label(TransitionKind(rate=parse(rate))).markup
     for tag in ("<I>", "</I>", "<SUB>", "</SUB>"):
         written = written.replace(tag, "")
     assert written == label
 
 
 def test_a_list_of_units_breaks_only_after_a_comma():
-    assert state_description("A under repair, F_wr") == "A under repair,<BR/>F<SUB>wr</SUB>"
+    lines = state_description("A under repair, F_wr")
+    assert [line.markup for line in lines] == ["A under repair,", "F<SUB>wr</SUB>"]
 
 
 def test_a_long_sum_breaks_into_lines_and_displays():

@@ -29,13 +29,14 @@ if TYPE_CHECKING:
     from rpgt.notation.results import Printable
 
 DiagramFile = Annotated[
-    str | None, output_option("A .svg, .png, .pdf or .dot file. Without it, DOT is printed.")
+    str | None, output_option("A .svg, .png, .pdf, .tex or .dot file. Without it, DOT is printed.")
 ]
 Labels = Annotated[str, Option(metavar="KIND", help="On the transitions: rates, or probabilities.")]
 Highlight = Annotated[
     str, Option(metavar="STATES", help="A path or circuit, such as 3,9,3.", show_default=False)
 ]
 Legend = Annotated[bool, Option(help="Explain the shapes below the diagram.")]
+Style = Annotated[str, Option(metavar="NAME", help="color, or bw for black and white.")]
 ReportFile = Annotated[str, output_option("A .md, .tex, .html or .docx file.")]
 Sweeps = Annotated[
     list[str] | None,
@@ -68,15 +69,17 @@ def draw(
     labels: Labels = "rates",
     highlight: Highlight = "",
     legend: Legend = True,
+    style: Style = "color",
     sets: Sets = None,
     clocks: Clocks = None,
 ) -> None:
     """The state-transition diagram."""
     states = [state for state in re.split(r"\s*(?:,|-+>|→)\s*", highlight.strip("() ")) if state]
     kind = cast(Literal["rates", "probabilities"], labels)  # `draw` checks it
+    look = cast(Literal["color", "bw"], style)
     with opened(model, sets, clocks) as (graph, overrides):
         diagram = rpgt.draw(
-            graph, output, labels=kind, highlight=states, legend=legend, **overrides
+            graph, output, labels=kind, highlight=states, legend=legend, style=look, **overrides
         )
     if output:
         say_written(output)

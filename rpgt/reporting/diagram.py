@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-
-import graphviz
+from typing import Any
 
 from rpgt import limits
 from rpgt.errors import choose, located, refusal
 from rpgt.formats.disk import PathLike, suffix_of, write_file
-from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
-from rpgt.reporting import fonts
-from rpgt.reporting.drawing.dot import EdgeLabels, dot_graph
-from rpgt.reporting.drawing.legend import Key, add_as_cluster, keys_for
+from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues, PositionLike
+from rpgt.reporting.drawing.content import Content, EdgeLabels
+from rpgt.reporting.drawing.dot import as_dot
+from rpgt.reporting.drawing.layout.choice import best_layout
+from rpgt.reporting.drawing.legend import Legend, Page, legend_for
 from rpgt.reporting.drawing.marks import Highlight, Marks
 from rpgt.reporting.drawing.part import Part
-from rpgt.reporting.drawing.picture import PictureFormat, positioned, rendered
+from rpgt.reporting.drawing.picture import PictureFormat, rendered
+from rpgt.reporting.drawing.pins import pins_of
+from rpgt.reporting.drawing.plant_letters import PlantLetters
+from rpgt.reporting.drawing.scene import Scene
+from rpgt.reporting.drawing.style import PALETTES, Palette, StyleName
+from rpgt.reporting.drawing.svg import as_svg
+from rpgt.reporting.drawing.tikz import as_tikz, standalone
 
 _EDGE_LABELS: tuple[EdgeLabels, ...] = ("rates", "probabilities")
 _PICTURE_FORMATS: tuple[PictureFormat, ...] = ("svg", "png", "pdf")
@@ -33,8 +38,12 @@ class Diagram:
     ----------
     source : str
         The diagram in DOT, the language of Graphviz.
+    tikz : str
+        The diagram as a `tikzpicture` environment, for a LaTeX document.
     size : tuple of float
         The width and the height of the picture, in points.
+    positions : dict
+        The centre (x, y) of each state, which `draw` takes as `pos`.
 
     Examples
     --------
@@ -43,22 +52,35 @@ class Diagram:
     b'PNG'
     """
 
-    def __init__(self, graph: graphviz.Digraph, legend: Sequence[Key]) -> None:
-        self._graph = graph
+    def __init__(
+        self, content: Content, pins: Mapping[int, complex], legend: Legend, palette: Palette
+    ) -> None:
+        self._content = content
+        self._pins = pins
         self._legend = legend
+        self._palette = palette
 
     @cached_property
     def source(self) -> str:
         """The diagram in DOT, the language of Graphviz."""
-        graph = self._graph.copy()
-        add_as_cluster(graph, self._legend)
-        return str(graph.source)
+        centres = self._page.layout.centres.tolist() if self._pins else []
+        return as_dot(self._content, self._legend, self._palette, centres)
+
+    @property
+    def tikz(self) -> str:
+        """The diagram as a `tikzpicture` environment, for a LaTeX document."""
+        return as_tikz(self._page, self._palette)
 
     @property
     def size(self) -> tuple[float, float]:
         """The width and the height of the picture, in points."""
-        width, height = re.findall(r'(?:width|height)="([0-9.]+)pt"', self._repr_svg_())[:2]
-        return float(width), float(height)
+        return self._page.size
+
+    @property
+    def positions(self) -> dict[Hashable, tuple[float, float]]:
+        """The centre (x, y) of each state, in points and with y upwards."""
+        places = zip(self._content.states, self._page.layout.centres.tolist(), strict=True)
+        return {state.name: (centre.real, centre.imag) for state, centre in places}
 
     def render(self, kind: PictureFormat) -> bytes:
         """Make the picture.
@@ -79,11 +101,10 @@ class Diagram:
             If the format is unknown.
         """
         kind = choose("format", kind, _PICTURE_FORMATS)
-        if kind != "svg":  # an SVG holds text, which the reader's own fonts set
-            text = "".join(char for char in self._graph.source if not char.isascii())
-            found = fonts.fonts_for(text, fonts.installed())
-            fonts.warn_of_boxes("the diagram", text, found, "An .svg file keeps the text.")
-        return rendered(self._positioned, self._legend, kind)
+        scene = Scene(self._page, self._palette)
+        if kind == "svg":
+            return as_svg(scene).encode()
+        return rendered(scene, kind)
 
     def save(self, path: PathLike) -> None:
         """Write the diagram to a file.
@@ -91,23 +112,25 @@ class Diagram:
         Parameters
         ----------
         path : str or Path
-            A name that ends in .svg, .png, .pdf, .dot or .gv.
+            A name that ends in .svg, .png, .pdf, .tex, .dot or .gv. A .tex file is a whole document.
 
         Raises
         ------
         ModelError
             If the name has another ending, or the file cannot be written.
         """
-        suffix = suffix_of(path, "a diagram", _PICTURE_FORMATS + _DOT_FORMATS)
+        suffix = suffix_of(path, "a diagram", (*_PICTURE_FORMATS, "tex", *_DOT_FORMATS))
         if suffix in _DOT_FORMATS:
             write_file(path, self.source)
+        elif suffix == "tex":
+            write_file(path, standalone(self.tikz))
         else:
             write_file(path, self.render(choose("format", suffix, _PICTURE_FORMATS)))
 
     @cached_property
-    def _positioned(self) -> str:
-        """The DOT with every position fixed. This is the slow step, so all formats share it."""
-        return positioned(self._graph.source)
+    def _page(self) -> Page:
+        """The place of everything. This is the slow step, so all formats share it."""
+        return Page.of(best_layout(self._content, self._pins), self._legend)
 
     def _repr_svg_(self) -> str:
         return self.render("svg").decode()
@@ -123,14 +146,16 @@ def draw(
     labels: EdgeLabels = "rates",
     highlight: Sequence[Hashable] | None = None,
     legend: bool = True,
+    pos: Mapping[Any, PositionLike | None] | None = None,
+    style: StyleName = "color",
     values: ParameterValues | None = None,
     clocks: ClockLaws | None = None,
 ) -> Diagram:
     """Draw the state-transition diagram of a model.
 
     A state's shape shows its status. A dot marks a regenerative state, and a double outline the
-    base state. A transition is dashed if a clock keeps its age across it. Graphviz does not need
-    to be installed.
+    base state. A transition is dashed if a clock keeps its age across it. The states of a `plant`
+    are labelled with a letter for each subsystem.
 
     Parameters
     ----------
@@ -138,13 +163,18 @@ def draw(
         The model, or a part of it from ``model.subgraph(states)``. Its parameters need no values,
         and its clocks need no laws.
     path : str or Path, optional
-        A file to write: .svg, .png, .pdf, .dot or .gv.
+        A file to write: .svg, .png, .pdf, .tex (TikZ), .dot or .gv.
     labels : {"rates", "probabilities"}, default "rates"
         What each transition shows: its rate or density, or its transition probability p_ij.
     highlight : sequence of states, optional
         A path or a circuit to draw in bold, such as ``(3, 9, 3)``.
     legend : bool, default True
         Whether to explain the shapes and marks below the diagram.
+    pos : mapping, optional
+        The position (x, y) of some or all states, at any scale and with y upwards, as in networkx.
+        It takes the place of a state's own attribute `pos`, and None frees the state.
+    style : {"color", "bw"}, default "color"
+        Pale colours, or black and white.
     values : mapping, optional
         Values of parameters, in place of the model's own.
     clocks : mapping, optional
@@ -158,8 +188,8 @@ def draw(
     Raises
     ------
     ModelError
-        If the model has a fault or is too large to draw, if `highlight` is not a path, or if the
-        file cannot be written.
+        If the model has a fault or is too large to draw, if `highlight` is not a path, if `pos`
+        has a fault, or if the file cannot be written.
 
     Examples
     --------
@@ -171,12 +201,15 @@ def draw(
     part = Part.of(model, values, clocks)
     system = part.system
     labels = choose("labels", labels, _EDGE_LABELS)
+    palette = PALETTES[choose("style", style, PALETTES)]
     _check_size(part)
     marks = Marks.of(system) if len(system) <= _MOST_STATES_MARKED else Marks()
     with located("highlight"):
         highlighted = Highlight.along(_listed(highlight), system, marks)
-    keys = keys_for(part, marks) if legend else []
-    diagram = Diagram(dot_graph(part, marks, highlighted, labels), keys)
+    letters = PlantLetters.of(system, part.states)
+    content = Content.of(part, marks, highlighted, letters, labels)
+    keys = legend_for(part, content, marks, letters) if legend else []
+    diagram = Diagram(content, pins_of(model, system, content, pos), keys, palette)
     if path is not None:
         diagram.save(path)
     return diagram

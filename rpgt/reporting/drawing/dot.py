@@ -1,76 +1,61 @@
-"""A model's states and transitions in DOT, the language of Graphviz."""
+"""A diagram in DOT, the language of Graphviz, which gives it a layout of its own."""
 
 from __future__ import annotations
 
-from typing import Literal
+from collections.abc import Sequence
 
 import graphviz
 
-from rpgt.model.system import System
-from rpgt.notation.table import transition_probability
-from rpgt.reporting.drawing import labels, style
-from rpgt.reporting.drawing.marks import Highlight, Marks, state_pairs
-from rpgt.reporting.drawing.part import Part
-
-EdgeLabels = Literal["rates", "probabilities"]
+from rpgt.reporting.drawing import style
+from rpgt.reporting.drawing.content import Content, State
+from rpgt.reporting.drawing.legend import ArrowSample, Legend, StateSample
+from rpgt.reporting.drawing.text import Text
 
 #: From this many states on, Graphviz works less hard to avoid crossings.
 _MANY_STATES = 30
+_TEXT = "14"
+_SMALL_TEXT = "11"
+_WORDS_ONLY = {"shape": "plain", "style": "solid", "fontsize": _SMALL_TEXT}
+#: Graphviz sets larger text than we do, and needs more room around it.
+_POSITION_SCALE = 1.6 / style.POINTS_PER_INCH
 
 
-def dot_graph(
-    part: Part, marks: Marks, highlight: Highlight, edge_labels: EdgeLabels
-) -> graphviz.Digraph:
-    """Describe the diagram, without its legend. State number k is the node sk."""
-    system = part.system
-    graph = _empty_graph(len(part.states))
-    if part.shows_start:
-        _add_start(graph, part)
+def as_dot(
+    content: Content, legend: Legend, palette: style.Palette, centres: Sequence[complex]
+) -> str:
+    """Describe the diagram. If the states' centres are given, Graphviz is told to keep them."""
+    graph = _empty_graph(len(content.states))
+    bold = {"color": palette.highlight, "penwidth": "2.6"}
+    if centres:
+        graph.attr(layout="neato", splines="true")
+    if any(arrow.source is None for arrow in content.arrows):
+        graph.node("start", _padded(Text.of("start")), width="0", height="0", **_WORDS_ONLY)
 
-    for state in part.states:
-        look = dict(style.STATES[system.state_kind(state).status])
-        if state in highlight.states:
-            look |= style.HIGHLIGHTED
-        if state == marks.base:
-            look |= style.BASE_STATE
-        graph.node(f"s{state}", _state_label(system, marks, state), **look)
+    for index, state in enumerate(content.states):
+        look = {"shape": content.shape(index).dot_name, "fillcolor": palette.fills[state.status]}
+        if state.is_bold:
+            look |= bold
+        if state.is_base:
+            look["peripheries"] = "2"
+        if centres:
+            centre = centres[index] * _POSITION_SCALE
+            look["pos"] = f"{centre.real:.3f},{centre.imag:.3f}!"
+        graph.node(state.node, _state_label(state), **look)
 
-    pairs = state_pairs(system)
-    for edge in part.edges:
-        source, target = pairs[edge]
-        if edge_labels == "rates":
-            label = labels.transition_label(system.transition_kind(edge))
-        else:
-            label = _probability_label(system, marks, edge)
-        look = {}
-        if edge in marks.age_keeping:
-            look |= style.KEEPS_AGE
-        if (source, target) in highlight.transitions:
-            look |= style.HIGHLIGHTED
-        graph.edge(f"s{source}", f"s{target}", labels.padded(label), **look)
-    return graph
-
-
-def _add_start(graph: graphviz.Digraph, part: Part) -> None:
-    """Point an arrow at each initial state. In a distribution, each has its probability."""
-    graph.node(
-        "start",
-        labels.padded("start"),
-        shape="plain",
-        style="solid",
-        fontsize=style.SMALL_TEXT,
-        width="0",
-        height="0",
-    )
-    initial = part.system.initial
-    for state in (state for state in initial if state in part.states):
-        label = labels.padded(labels.expression(initial[state])) if len(initial) > 1 else None
-        graph.edge("start", f"s{state}", label)
+    for arrow in content.arrows:
+        look = {"style": "dashed"} if arrow.is_dashed else {}
+        if arrow.is_bold:
+            look |= bold
+        source = "start" if arrow.source is None else content.states[arrow.source].node
+        label = _padded(arrow.label) if arrow.label else None
+        graph.edge(source, content.states[arrow.target].node, label, **look)
+    _add_legend(graph, legend, palette)
+    return str(graph.source)
 
 
 def _empty_graph(states: int) -> graphviz.Digraph:
     """Set the spacing and the fonts."""
-    font = {"fontname": style.FONT, "fontsize": "14"}
+    font = {"fontname": style.FONT, "fontsize": _TEXT}
     return graphviz.Digraph(
         "diagram",
         graph_attr={
@@ -82,38 +67,49 @@ def _empty_graph(states: int) -> graphviz.Digraph:
             "nslimit": "20",
             "mclimit": "4" if states < _MANY_STATES else "0.5",
         },
-        node_attr=font | {"style": "filled", "margin": "0.02", "width": "0.55", "height": "0.55"},
+        node_attr=font | {"style": "filled", "margin": "0.04", "width": "0.55", "height": "0.55"},
         edge_attr=font | {"arrowsize": "0.75"},
     )
 
 
-def _state_label(system: System, marks: Marks, state: int) -> str:
-    """Write a state's name, a dot if it is regenerative, and its label below."""
-    text = labels.state_name(system.states[state])
-    if state in marks.regenerative:
-        text += " •"
-    description = system.labels.get(state, "")
-    if description.strip():
-        lines = labels.state_description(description)
-        text += f'<BR/><FONT POINT-SIZE="{style.SMALL_TEXT}">{lines}</FONT>'
-    if paused := system.state_kind(state).paused:
-        clocks = ", ".join(map(labels.name, paused))
-        text += f'<BR/><FONT POINT-SIZE="{style.SMALL_TEXT}">{clocks} paused</FONT>'
-    return f"<{text} >"
+def _padded(label: Text) -> str:
+    """Put room around a label, so that it keeps clear of its line."""
+    cell = f"<TR><TD>{label.markup}</TD></TR>"
+    return f'<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="4">{cell}</TABLE>>'
 
 
-def _probability_label(system: System, marks: Marks, edge: int) -> str:
-    """Write p_ij on a transition out of a regenerative state, and p_ij^(k) on one out of k."""
-    source = int(system.source[edge])
-    target = int(system.target[edge])
-    names = system.states
-    keeps_age = edge in marks.age_keeping
-    symbols = [
-        transition_probability(names[route.start], names[target], [names[k] for k in route.via])
-        for route in marks.routes
-        if (route.last, route.target) == (source, target) and not keeps_age
+def _state_label(state: State) -> str:
+    """Write the lines of a state."""
+    lines = [
+        f'<FONT POINT-SIZE="{_SMALL_TEXT}">{line.markup}</FONT>' if line.small else line.markup
+        for line in state.lines
     ]
-    changes_nothing = keeps_age and source == target
-    if not symbols and source in marks.regenerative and not changes_nothing:
-        symbols = [transition_probability(names[source], names[target])]
-    return ", ".join(labels.name(symbol.name) for symbol in symbols)
+    return f"<{'<BR/>'.join(lines)} >"
+
+
+def _add_legend(graph: graphviz.Digraph, legend: Legend, palette: style.Palette) -> None:
+    """Add the legend as a box, which any Graphviz program can place."""
+    with graph.subgraph(name="cluster_legend", graph_attr={"color": style.BLACK}) as box:
+        for number, key in enumerate(key for keys in legend for key in keys):
+            node = f"key{number}"
+            meaning = f"<{key.meaning.markup}>"
+            match key.sample:
+                case StateSample(shape, status):
+                    box.node(
+                        node,
+                        label="",
+                        xlabel=meaning,
+                        fontsize=_SMALL_TEXT,
+                        shape=shape.dot_name,
+                        fillcolor=palette.fills[status] if status else style.WHITE,
+                        peripheries="1" if status else "2",
+                        fixedsize="true",
+                        width=f"{0.2 * shape.half.real / shape.half.imag:.2f}",
+                        height="0.2",
+                    )
+                case ArrowSample(is_dashed):
+                    box.node(f"tail{number}", shape="point", style="invis")
+                    box.node(node, meaning, **_WORDS_ONLY)
+                    box.edge(f"tail{number}", node, style="dashed" if is_dashed else "solid")
+                case None:
+                    box.node(node, meaning, **_WORDS_ONLY)

@@ -1,134 +1,174 @@
-"""The legend of a diagram. Lengths are in points."""
+"""The legend of a diagram, in centred rows below it. Lengths are in points."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TypeAlias
 
-import graphviz
-
-from rpgt.reporting.drawing import style
+from rpgt.model.graph import Status
+from rpgt.reporting.drawing import labels
+from rpgt.reporting.drawing.content import Content
+from rpgt.reporting.drawing.layout.choice import Layout
 from rpgt.reporting.drawing.marks import Marks
+from rpgt.reporting.drawing.metrics import set_line
 from rpgt.reporting.drawing.part import Part
+from rpgt.reporting.drawing.plant_letters import PlantLetters
+from rpgt.reporting.drawing.shapes import SHAPES, Circle, Shape
+from rpgt.reporting.drawing.text import Text
 
-if TYPE_CHECKING:
-    import pygraphviz
-
-_FIRST_ROW_Y = -26
-_ROW_HEIGHT = 22
-_LEAST_ROW_WIDTH = 440
-_GAP = 12
-_SAMPLE_WIDTH = 30
-_SAMPLE_CENTRE = 14
-_ARROW_LENGTH = 24
-_CHARACTER_WIDTH = 4.8
-
-_DOT = {"shape": "point", "width": "0.06", "height": "0.06", "fillcolor": "black"}
-_RING = {
-    "shape": "circle",
-    "fixedsize": "true",
-    "width": "0.12",
-    "height": "0.12",
-    "fillcolor": "white",
+_FIRST_ROW = 20
+_ROW_HEIGHT = 15
+_LEAST_ROW_WIDTH = 400
+_KEY_GAP = 13
+_SAMPLE_GAP = 5
+#: The baseline lies this far below the middle of its row.
+_BASELINE = 2.6
+_MARGIN = 4
+_SAMPLE_SIZES: dict[Status, complex] = {
+    "up": 5 + 5j,
+    "reduced": 8 + 4.5j,
+    "idle": 8 + 4.5j,
+    "failed": 6 + 4.5j,
 }
 
 
 @dataclass(frozen=True)
-class Key:
-    """One entry of the legend: a sample of a shape or an arrow, and its meaning."""
+class StateSample:
+    """A small state. One with no status shows the double outline of the base state."""
 
-    meaning: str
-    look: style.Attributes
-    is_arrow: bool = False
+    shape: Shape
+    status: Status | None
 
     @property
     def width(self) -> float:
-        """The room that it takes in a row, with the gap after it."""
-        return _SAMPLE_WIDTH + _CHARACTER_WIDTH * len(self.meaning) + _GAP
+        """The room that it takes in a row."""
+        return 2 * self.shape.half.real
 
 
-def keys_for(part: Part, marks: Marks) -> list[Key]:
-    """List a key for each shape and mark that the diagram uses."""
-    present = {part.system.state_kind(state).status for state in part.states}
-    keys = []
-    for status, look in style.STATES.items():
-        if status in present:
-            # The shapes that set a width are wider than they are tall.
-            width = "0.3" if "width" in look else "0.2"
-            keys.append(Key(status, look | {"fixedsize": "true", "width": width, "height": "0.2"}))
+@dataclass(frozen=True)
+class ArrowSample:
+    """A short arrow."""
+
+    is_dashed: bool
+    width: float = 22
+
+
+@dataclass(frozen=True)
+class Key:
+    """One entry of the legend: a meaning, after a sample of what it explains."""
+
+    meaning: Text
+    sample: StateSample | ArrowSample | None = None
+
+    @property
+    def indent(self) -> float:
+        """The distance from its left end to its words."""
+        return self.sample.width + _SAMPLE_GAP if self.sample else 0
+
+    @property
+    def width(self) -> float:
+        """The room that it takes in a row."""
+        return self.indent + set_line(self.meaning).room
+
+
+#: Groups of keys, each of which begins a row.
+Legend: TypeAlias = Sequence[Sequence[Key]]
+
+
+@dataclass(frozen=True)
+class PlacedKey:
+    """A key, and the middle of its left end."""
+
+    key: Key
+    left: complex
+
+    @property
+    def words_at(self) -> complex:
+        """Where the baseline of its words starts."""
+        return self.left + complex(self.key.indent, -_BASELINE)
+
+
+@dataclass(frozen=True)
+class Page:
+    """A diagram with its legend, and the lower left and upper right corners of the whole."""
+
+    layout: Layout
+    keys: Sequence[PlacedKey]
+    low: complex
+    high: complex
+
+    @classmethod
+    def of(cls, layout: Layout, legend: Legend) -> Page:
+        """Put the legend below a diagram."""
+        low, high = layout.corners
+        middle = (low.real + high.real) / 2
+        width = high.real - low.real
+        rows = [row for keys in legend for row in _rows(keys, max(width, _LEAST_ROW_WIDTH))]
+        placed = []
+        bottom = low.imag
+        for level, row in enumerate(rows):
+            at = complex(middle - _width(row) / 2, low.imag - _FIRST_ROW - _ROW_HEIGHT * level)
+            width = max(width, _width(row))
+            bottom = at.imag - _ROW_HEIGHT / 2
+            for key in row:
+                placed.append(PlacedKey(key, at))
+                at += key.width + _KEY_GAP
+        low = complex(middle - width / 2 - _MARGIN, bottom - _MARGIN)
+        return cls(layout, placed, low, complex(middle + width / 2, high.imag) + _MARGIN * (1 + 1j))
+
+    @property
+    def size(self) -> tuple[float, float]:
+        """The width and the height."""
+        return round((self.high - self.low).real, 2), round((self.high - self.low).imag, 2)
+
+
+def legend_for(part: Part, content: Content, marks: Marks, letters: PlantLetters) -> Legend:
+    """List a key for each shape, mark and letter that the diagram uses."""
+    keys = [
+        _key(status, StateSample(SHAPES[status](_SAMPLE_SIZES[status]), status))
+        for status in content.shapes
+    ]
     if marks.regenerative.intersection(part.states):
-        keys.append(Key("regeneration point", _DOT))
+        keys.append(Key((labels.DOT + Text.of(" regeneration point")).smaller()))
     if marks.base in part.states:
-        keys.append(Key("base state", _RING | style.BASE_STATE))
+        keys.append(_key("base state", StateSample(Circle(4.5 + 4.5j), None)))
     if marks.age_keeping.intersection(part.edges):
-        arrow = {"arrowhead": "normal"} | style.KEEPS_AGE
-        keys.append(Key("clock continues", arrow, is_arrow=True))
+        keys.append(_key("clock continues", ArrowSample(is_dashed=True)))
     if part.system.restart and part.system.clocks:
-        keys.append(Key("every clock restarts", {"arrowhead": "normal"}, is_arrow=True))
-    return keys
+        keys.append(_key("every clock restarts", ArrowSample(is_dashed=False)))
+    plant = (letters.subsystems, letters.forms)
+    return [keys, *([Key(line.smaller()) for line in lines] for lines in plant if lines)]
 
 
-def add_as_cluster(graph: graphviz.Digraph, keys: Sequence[Key]) -> None:
-    """Add the legend as a box, which any Graphviz program can place."""
-    size = style.SMALL_TEXT
-    with graph.subgraph(name="cluster_legend", graph_attr={"color": "gray70"}) as box:
-        for number, key in enumerate(keys):
-            node = f"key{number}"
-            if key.is_arrow:
-                box.node(f"tail{number}", shape="point", style="invis")
-                box.node(node, key.meaning, shape="plain", style="solid", fontsize=size)
-                box.edge(f"tail{number}", node, **key.look)
-            else:
-                box.node(node, label="", xlabel=key.meaning, fontsize=size, **key.look)
+def _key(meaning: str, sample: StateSample | ArrowSample) -> Key:
+    """Make the key for a sample."""
+    return Key(Text.of(meaning).smaller(), sample)
 
 
-def add_below(graph: pygraphviz.AGraph, keys: Sequence[Key], width: float) -> None:
-    """Add the legend in centred rows, below a diagram of this width whose positions are fixed."""
-    number = 0
-    for level, row in enumerate(_rows(keys, max(width, _LEAST_ROW_WIDTH))):
-        x = (width - sum(key.width for key in row) + _GAP) / 2
-        y = _FIRST_ROW_Y - _ROW_HEIGHT * level
-        for key in row:
-            _add_meaning(graph, key, number, x, y)
-            _add_sample(graph, key, number, x, y)
-            x += key.width
-            number += 1
+def _width(row: Sequence[Key]) -> float:
+    """Measure a row of keys."""
+    return sum(key.width + _KEY_GAP for key in row) - _KEY_GAP
 
 
 def _rows(keys: Sequence[Key], width: float) -> list[list[Key]]:
-    """Fill each row with as many keys as fit."""
-    rows: list[list[Key]] = [[]]
-    for key in keys:
-        if sum(each.width for each in rows[-1]) + key.width > width:
-            rows.append([])
-        rows[-1].append(key)
+    """Break keys into as few rows as fit, and share them out evenly."""
+    rows = _filled(keys, width)
+    while len(rows) > 1 and width > 0:
+        width -= _KEY_GAP
+        narrower = _filled(keys, width)
+        if len(narrower) > len(rows):
+            break
+        rows = narrower
     return rows
 
 
-def _add_meaning(graph: pygraphviz.AGraph, key: Key, number: int, x: float, y: float) -> None:
-    """Add the text of the key that starts at (x, y)."""
-    room = key.width - _SAMPLE_WIDTH - _GAP
-    graph.add_node(
-        f"text{number}",
-        label=key.meaning + r"\l",  # flush left
-        pos=f"{x + _SAMPLE_WIDTH + room / 2},{y}",
-        width=room / style.POINTS_PER_INCH,
-        height=0.2,
-        shape="none",
-        style="solid",
-        fontsize=style.SMALL_TEXT,
-        margin="0",
-        fixedsize="shape",
-    )
-
-
-def _add_sample(graph: pygraphviz.AGraph, key: Key, number: int, x: float, y: float) -> None:
-    """Add the shape or the arrow of the key that starts at (x, y)."""
-    if not key.is_arrow:
-        graph.add_node(f"key{number}", pos=f"{x + _SAMPLE_CENTRE},{y}", label="", **key.look)
-        return
-    hidden = {"shape": "point", "width": 0.01, "height": 0.01, "style": "invis"}
-    graph.add_node(f"tail{number}", pos=f"{x},{y}", **hidden)
-    graph.add_node(f"head{number}", pos=f"{x + _ARROW_LENGTH},{y}", **hidden)
-    graph.add_edge(f"tail{number}", f"head{number}", **key.look)
+def _filled(keys: Sequence[Key], width: float) -> list[list[Key]]:
+    """Fill each row with as many keys as fit."""
+    rows: list[list[Key]] = []
+    for key in keys:
+        if rows and _width([*rows[-1], key]) <= width:
+            rows[-1].append(key)
+        else:
+            rows.append([key])
+    return rows

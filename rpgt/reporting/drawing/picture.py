@@ -1,104 +1,109 @@
-"""From DOT to a picture, by the Graphviz library that comes inside pygraphviz.
-
-The library is not safe in threads. So each of its graphs is made, used and freed under the lock,
-and only text and bytes leave this module.
-"""
+"""A scene as PNG or PDF, drawn by matplotlib in the fonts of the plots."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import io
 from typing import TYPE_CHECKING, Literal
 
-from rpgt.reporting.drawing import legend
-from rpgt.reporting.drawing.style import POINTS_PER_INCH
-from rpgt.reporting.shared_state import exclusively, stderr_discarded
+from rpgt.errors import ModelWarning
+from rpgt.reporting import fonts
+from rpgt.reporting.drawing import style
+from rpgt.reporting.drawing.layout.geometry import Curve
+from rpgt.reporting.drawing.metrics import font_file
+from rpgt.reporting.drawing.scene import Oval, Polygon, Scene, Stroke
+from rpgt.reporting.shared_state import exclusively
 
 if TYPE_CHECKING:
-    import pygraphviz
+    from matplotlib.figure import Figure
+    from matplotlib.patches import Patch
 
 PictureFormat = Literal["svg", "png", "pdf"]
 
-#: A page takes a diagram of this width, in points, without shrinking it.
-_PAGE_WIDTH = 480
-#: Height costs more than width, since the diagram shares its page with text.
-_HEIGHT_COST = 1.25
-
+_DPI = 300
 #: A large diagram gets fewer dots to the inch, so that the image keeps a usable size.
-_MANY_NODES = 80
-_FINE_DPI = 220
-_COARSE_DPI = 96
-
-# Subscripts and superscripts, as shares of the font size.
-_SCRIPT_SIZE = 0.78
-_SUBSCRIPT_SHIFT = 0.2
-_SUPERSCRIPT_SHIFT = -0.35
+_MOST_PIXELS = 6000
 
 
-def positioned(source: str) -> str:
-    """Fix every position, in the direction that fits a page better."""
-    with _opened(source) as across, _opened(source) as down:
-        for graph, direction in ((across, "LR"), (down, "TB")):
-            graph.graph_attr["rankdir"] = direction
-            graph.layout("dot")
-        return str(min(across, down, key=_room_needed).string())
+def rendered(scene: Scene, kind: Literal["png", "pdf"]) -> bytes:
+    """Make the content of a file."""
+    from matplotlib import rcParams
+    from matplotlib import style as matplotlib_style
+
+    from rpgt.reporting.plotting.style import styled
+
+    dpi = min(_DPI, _MOST_PIXELS * style.POINTS_PER_INCH / max(scene.page.size))
+    # A PDF has no date in it, so that the same diagram gives the same bytes.
+    metadata = {"CreationDate": None} if kind == "pdf" else None
+    out = io.BytesIO()
+    # The user's own settings, such as a dark background, are for plots.
+    with exclusively(), matplotlib_style.context("default"), styled():
+        rcParams["text.hinting"] = "no_hinting"  # hinting would change the measured widths
+        figure = _figure(scene)
+        if not all(font.path.lower().endswith(".ttf") for font in _choose_fonts(figure, scene)):
+            rcParams["pdf.fonttype"] = 3  # type 42 can embed only a TrueType font
+        with exclusively(ignoring=UserWarning, message="Glyph .* missing|Matplotlib currently"):
+            figure.savefig(out, format=kind, dpi=dpi, metadata=metadata)
+    return out.getvalue()
 
 
-def rendered(source: str, keys: Sequence[legend.Key], kind: PictureFormat) -> bytes:
-    """Draw DOT whose positions are fixed, with the legend below it."""
-    with _opened(source) as graph:
-        width, _ = _size(graph)
-        legend.add_below(graph, keys, width)
-        del graph.graph_attr["bb"]  # the bounding box must grow to take in the legend
-        graph.graph_attr.update(dpi=_resolution(kind, len(graph)))
-        picture = bytes(graph.draw(format=kind, prog="nop2"))  # nop2 keeps the given positions
-    if kind == "svg":
-        return re.sub(rb"<text [^>]*baseline-shift[^>]*>", _placed_script, picture)
-    return picture
+def _figure(scene: Scene) -> Figure:
+    """Put a scene on a figure of its own size."""
+    from matplotlib.figure import Figure
+    from matplotlib.transforms import Affine2D
+
+    width, height = scene.page.size
+    figure = Figure((width / style.POINTS_PER_INCH, height / style.POINTS_PER_INCH))
+    low = scene.page.low
+    in_inches = Affine2D().translate(-low.real, -low.imag).scale(1 / style.POINTS_PER_INCH)
+    transform = in_inches + figure.dpi_scale_trans
+    for stroke in scene.strokes:
+        patch = _patch(stroke)
+        patch.set_transform(transform)
+        figure.add_artist(patch)
+    for run in scene.runs:
+        figure.text(
+            run.at.real,
+            run.at.imag,
+            run.characters,
+            transform=transform,
+            fontsize=run.size,
+            fontstyle="italic" if run.italic else "normal",
+            parse_math=False,
+        )
+    return figure
 
 
-@contextmanager
-def _opened(source: str) -> Iterator[pygraphviz.AGraph]:
-    """Read DOT into the library, whose harmless complaints about fonts are not shown."""
-    with exclusively(ignoring=RuntimeWarning), stderr_discarded():
-        import pygraphviz
+def _patch(stroke: Stroke) -> Patch:
+    """Make a line or an outline."""
+    from matplotlib import patches
+    from matplotlib.path import Path
 
-        graph = pygraphviz.AGraph(string=source)
-        try:
-            yield graph
-        finally:
-            graph.close()
-
-
-def _size(graph: pygraphviz.AGraph) -> tuple[float, float]:
-    """Read the width and the height from the bounding box."""
-    _, _, width, height = graph.graph_attr["bb"].split(",")
-    return float(width), float(height)
-
-
-def _room_needed(graph: pygraphviz.AGraph) -> float:
-    """Measure a diagram against a page. All those that fit are equally good."""
-    width, height = _size(graph)
-    return max(width, _HEIGHT_COST * height, _PAGE_WIDTH)
+    patch: Patch
+    match stroke.path:
+        case Oval(centre, half):
+            patch = patches.Ellipse((centre.real, centre.imag), 2 * half.real, 2 * half.imag)
+        case Polygon(corners):
+            patch = patches.Polygon([(corner.real, corner.imag) for corner in corners])
+        case Curve(start, first, second, end):
+            points = [(point.real, point.imag) for point in (start, first, second, end)]
+            patch = patches.PathPatch(Path(points, [Path.MOVETO, *[Path.CURVE4] * 3]))
+    pen = stroke.pen
+    patch.set(
+        facecolor=stroke.fill or "none", edgecolor=pen.colour, linewidth=pen.width, snap=False
+    )
+    if pen.is_dashed:
+        patch.set_linestyle((0, (style.DASH / pen.width, style.DASH_GAP / pen.width)))
+    return patch
 
 
-def _resolution(kind: PictureFormat, nodes: int) -> int:
-    """Choose the dots to the inch."""
-    if kind != "png":
-        return POINTS_PER_INCH
-    return _FINE_DPI if nodes < _MANY_NODES else _COARSE_DPI
+def _choose_fonts(figure: Figure, scene: Scene) -> list[fonts.Font]:
+    """Give the text the further fonts that it needs, and list them. Warn if there are none."""
+    from rpgt.reporting.plotting import lettering
 
-
-def _placed_script(found: re.Match[bytes]) -> bytes:
-    """Give an SVG subscript or superscript its own size and position.
-
-    Graphviz leaves it at full size, with a baseline shift that browsers and Word read differently.
-    """
-    tag = found[0].decode()
-    size = float(re.findall(r' font-size="([^"]*)"', tag)[0])
-    y = float(re.findall(r' y="([^"]*)"', tag)[0])
-    shift = _SUBSCRIPT_SHIFT if 'shift="sub"' in tag else _SUPERSCRIPT_SHIFT
-    tag = re.sub(r' y="[^"]*"', f' y="{y + size * shift:.2f}"', tag)
-    tag = re.sub(r'font-size="[^"]*"', f'font-size="{_SCRIPT_SIZE * size:.2f}"', tag)
-    return re.sub(r' baseline-shift="\w*"', "", tag).encode()
+    # A diagram has a warning of its own, with one more remedy.
+    with exclusively(ignoring=ModelWarning, message="No installed font"):
+        further = lettering.choose_fonts(figure)
+    text = "".join(run.characters for run in scene.runs)
+    found = fonts.fonts_for(text, [font_file(lettering.FAMILY), *(font.path for font in further)])
+    fonts.warn_of_boxes("the diagram", text, found, "An .svg file keeps the text.")
+    return further

@@ -1,24 +1,46 @@
-"""How states and transitions look, as Graphviz attributes."""
+"""How states and transitions look, in every format. Lengths are in points."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
 from rpgt.model.graph import Status
+from rpgt.model.system import STATUSES
 
-Attributes = dict[str, str]
+StyleName = Literal["color", "bw"]
 
-FONT = "Times,Liberation Serif,DejaVu Serif,serif"
-SMALL_TEXT = "11"
+FONT = "Times New Roman,Times,Liberation Serif,STIXGeneral,serif"
+TEXT = 10
+SMALL_TEXT = 9
 POINTS_PER_INCH = 72
 
-#: The shapes differ, so that a diagram reads in black and white. The fills are pale, to keep
-#: the text legible.
-STATES: dict[Status, Attributes] = {
-    "up": {"shape": "circle", "fillcolor": "#dcefdc"},
-    "reduced": {"shape": "ellipse", "fillcolor": "#fff2c4", "width": "1.0", "height": "0.55"},
-    "idle": {"shape": "hexagon", "fillcolor": "#dde8f7", "width": "0.8"},
-    "failed": {"shape": "box", "fillcolor": "#f8dad6", "margin": "0.09,0.06"},
+LINE = 0.6
+BOLD_LINE = 1.5
+DASH = 3
+DASH_GAP = 2
+HEAD_LENGTH = 6
+HEAD_WIDTH = 4.2
+#: The white between the two outlines of the base state.
+RING_GAP = 1.4
+
+BLACK = "#000000"
+WHITE = "#ffffff"
+
+
+@dataclass(frozen=True)
+class Palette:
+    """The colours of a diagram. The shapes differ too, so nothing is told by colour alone."""
+
+    fills: Mapping[Status, str]
+    highlight: str
+
+
+PALETTES: dict[StyleName, Palette] = {
+    # The fills are pale, to keep the text legible.
+    "color": Palette(
+        {"up": "#dcefdc", "reduced": "#fff2c4", "idle": "#dde8f7", "failed": "#f8dad6"}, "#0b5cad"
+    ),
+    "bw": Palette(dict.fromkeys(STATUSES, WHITE), BLACK),
 }
-BASE_STATE: Attributes = {"peripheries": "2"}
-#: A transition across which a clock keeps its age.
-KEEPS_AGE: Attributes = {"style": "dashed"}
-HIGHLIGHTED: Attributes = {"color": "#0b5cad", "penwidth": "2.6"}
