@@ -40,12 +40,12 @@ def to_toml(model: ModelGraph | Description) -> str:
     if top["initial"] is not None:
         in_file = {state: state_key(key) for state, key in keys.items()}
         top["initial"] = renamed_initial(top["initial"], in_file)
-    top["format"] = max(
-        format_needed(system.clocks.values(), system.values), _attributes_format(model)
-    )
     positions = positions_of(model)
-    if positions:
-        top["format"] = max(top["format"], _POSITIONS_FORMAT)
+    top["format"] = max(
+        format_needed(system.clocks.values(), system.values),
+        _attributes_format(model),
+        _POSITIONS_FORMAT if positions else FORMAT,
+    )
     clocks = declared_clocks(graph.get("clocks"), Faults())
     laws = {name: law_text(law, Place.clock(name)) for name, law in clocks.items()}
     if system.sizing is not None:

@@ -42,7 +42,9 @@ def read_position(value: object) -> Position:
 
 def _is_finite(value: object) -> bool:
     """Tell whether a value is a finite number. True is none, although Python counts it as 1."""
-    return isinstance(value, Real | Decimal) and type(value) is not bool and math.isfinite(value)
+    if isinstance(value, bool):
+        return False
+    return isinstance(value, Real | Decimal) and math.isfinite(value)
 
 
 def positions_of(model: ModelGraph) -> dict[Hashable, Position]:

@@ -112,7 +112,7 @@ class Diagram:
         Parameters
         ----------
         path : str or Path
-            A name that ends in .svg, .png, .pdf, .tex, .dot or .gv. A .tex file is a whole document.
+            A name that ends in .svg, .png, .pdf, .tex, .dot or .gv. A .tex file stands alone.
 
         Raises
         ------

@@ -1,1 +1,1 @@
-"""The parts of a state-transition diagram: its content, its layout, and a writer for each format."""
+"""The parts of a state-transition diagram: its content, its layout, and its writers."""

@@ -34,6 +34,7 @@ _UNKNOWN_WIDTH = 0.8
 _TEX_GREEK = 0.62
 _TEX_SIGNS = {"·": 0.73, "×": 1.23, "+": 0.78, "−": 0.78, "•": 0.5, "′": 0.3, " ": 0.33}
 #: TeX's small sizes have wider letters.
+_TEX_SMALL_WIDENING = 1.03
 _TEX_SCRIPT_WIDENING = 1.15
 
 _LINE_GAP = 1.5
@@ -77,7 +78,8 @@ def set_line(line: Text) -> Setting:
     size = SMALL_TEXT if line.small else TEXT
     setting = Setting(ascent=_ASCENT * size, descent=_DESCENT * size)
     setting.width = _place(line, 0j, size, setting)
-    setting.room = max(setting.width, size * _tex_width(line))
+    widening = _TEX_SMALL_WIDENING if line.small else 1
+    setting.room = max(setting.width, size * widening * _tex_width(line))
     return setting
 
 

@@ -61,15 +61,16 @@ class Scene:
         self._palette = palette
         layout = page.layout
         content = layout.content
+        for arrow, curve in zip(content.arrows, layout.curves, strict=True):
+            pen = replace(self._pen(arrow.is_bold), is_dashed=arrow.is_dashed)
+            target = content.states[arrow.target]
+            self._add_arrow(curve, pen, _beyond_outline(target.is_base, target.is_bold))
+        # The states cover the tails of the arrows, which would show inside a double outline.
         for index, (state, centre) in enumerate(zip(content.states, layout.centres, strict=True)):
             fill = palette.fills[state.status]
             pen = self._pen(state.is_bold)
             self._add_state(content.shape(index), centre, pen, fill, state.is_base)
             self._add_lines(state.lines, centre)
-        for arrow, curve in zip(content.arrows, layout.curves, strict=True):
-            pen = replace(self._pen(arrow.is_bold), is_dashed=arrow.is_dashed)
-            target = content.states[arrow.target]
-            self._add_arrow(curve, pen, _beyond_outline(target.is_base, target.is_bold))
         for index, caption in layout.captions.placed.items():
             self._add_lines([content.arrows[index].caption], caption.centre)
         for placed in page.keys:

@@ -79,7 +79,7 @@ class Circle(Ellipse):
 
     @classmethod
     def around(cls, text: complex) -> Self:
-        radius = math.ceil(max(abs(text) + _PADDING / 2, _LEAST_HALF_HEIGHT))
+        radius = math.ceil(max(abs(text) + 0.8 * _PADDING, _LEAST_HALF_HEIGHT))
         return cls(complex(radius, radius))
 
 

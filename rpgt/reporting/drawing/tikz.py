@@ -141,7 +141,7 @@ def _key(placed: PlacedKey) -> Iterator[str]:
     """Write one entry of the legend."""
     match placed.key.sample:
         case StateSample(shape, status):
-            look = status or "state, circle, base state"
+            look: str = status or "state, circle, base state"
             yield rf"\node[{look}, {_size(shape)}] at {_point(placed.left + shape.half.real)} {{}};"
         case ArrowSample(is_dashed, width):
             look = "transition, keeps age" if is_dashed else "transition"

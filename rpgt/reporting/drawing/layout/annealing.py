@@ -17,11 +17,11 @@ from rpgt.numerics.jit import compiled
 from rpgt.reporting.drawing.layout.geometry import Lengths, Points
 
 # What each fault costs, where a link of one cell costs about 1.
-_OVERLAP = 200.0
-_THROUGH_STATE = 14.0
-_CROSSING = 4.5
-_NARROW_ANGLE = 60.0
-_UNEVEN_ANGLE = 0.12
+_OVERLAP = 1000.0
+_THROUGH_STATE = 26.0
+_CROSSING = 12.0
+_NARROW_ANGLE = 220.0
+_UNEVEN_ANGLE = 0.2
 _SLANT = 0.3
 _ODD_SLANT = 0.25
 _LEFT_OF_START = 0.15
@@ -30,7 +30,7 @@ _VERTICAL_WEIGHT = 1.15
 #: A link must pass so far from the centre of a state.
 _CLEARANCE = 0.48
 #: The cosine of the least angle that leaves room for labels between two links.
-_NARROW = 0.78
+_NARROW = 0.85
 _TINY = 1e-6
 
 
@@ -83,7 +83,8 @@ def _angle_cost(a: complex, b: complex) -> float:
     """Charge for the angle between two links at one state. Opposite links cost nothing."""
     lengths = math.sqrt((a.real**2 + a.imag**2) * (b.real**2 + b.imag**2))
     cosine = (a.real * b.real + a.imag * b.imag) / (lengths + _TINY)
-    return _UNEVEN_ANGLE * (1 + cosine) + _NARROW_ANGLE * max(cosine - _NARROW, 0.0) ** 1.5
+    excess = max(cosine - _NARROW, 0.0)
+    return _UNEVEN_ANGLE * (1 + cosine) + _NARROW_ANGLE * excess * math.sqrt(excess)
 
 
 @compiled(nogil=True, error_model="numpy")

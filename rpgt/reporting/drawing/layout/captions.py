@@ -18,7 +18,7 @@ _ALONG = (0.5, *(0.5 + side * step * 0.06 for step in range(1, 8) for side in (-
 _OWN_GAP = 1.8
 _LEAST_GAP = 0.8
 #: A label that is closer than this to another arrow could be read as that arrow's.
-_DOUBTFUL = 7.0
+_DOUBTFUL = 10.0
 _ROOMY = 4.0
 _PASSES = 4
 
@@ -79,7 +79,7 @@ def place_captions(content: Content, centres: Points, curves: Sequence[Curve]) -
         for label, each in enumerate(options):
             gaps = each.boxes.gaps(Boxes.sharp(at, halves))
             gaps[:, label] = np.inf
-            costs = each.costs + _cost(gaps, _OVER_TEXT, _CROWDING, _ROOMY)
+            costs = each.costs + _cost(gaps, _OVER_TEXT, _CROWDING, 2 * _ROOMY)
             chosen[label] = int(np.argmin(costs.round(2)))
             at[label] = each.boxes.centres[chosen[label]]
             paid[label] = costs[chosen[label]]

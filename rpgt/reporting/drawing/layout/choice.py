@@ -18,6 +18,8 @@ from rpgt.reporting.drawing.layout.spacing import LARGEST, PAGE, extent, least_s
 _ARROWS_TRIED = 250
 _MOST_TRIED = 4
 _MOST_WIDENINGS = 9
+#: The widening stops once the curves that were drawn have so many points, which bounds the time.
+_WIDENING_WORK = 15_000
 #: Doubtful labels are worth so many steps of widening.
 _WIDENINGS_FOR_DOUBT = 2
 _LEAST_WIDENING = 1.08
@@ -102,6 +104,7 @@ def _fitted(content: Content, centres: Points) -> Layout:
     centres = centres * least_scale(content, centres)
     widening = 1.0
     layouts = []
+    work = 0
     for step in range(_MOST_WIDENINGS + 1):
         layout = _drawn(content, centres, widening)
         layouts.append(layout)
@@ -111,7 +114,8 @@ def _fitted(content: Content, centres: Points) -> Layout:
         # The more that overlaps, the longer the step.
         share = layout.overlaps / len(content.arrows)
         widening *= min(_LEAST_WIDENING + step * (0.02 + 2 * share), _GREATEST_WIDENING)
-        if widening * extent(centres) > LARGEST:
+        work += sum(len(curve.points) for curve in layout.curves)
+        if work > _WIDENING_WORK or widening * extent(centres) > LARGEST:
             break
     return min(layouts, key=lambda each: (each.overlaps, each.captions.doubtful))
 

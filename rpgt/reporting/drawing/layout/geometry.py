@@ -125,6 +125,11 @@ class Segments:
         """Keep some of the pieces."""
         return Segments(self.starts[kept], self.ends[kept], self.owners[kept])
 
+    def __add__(self, others: Segments) -> Segments:
+        starts = np.concatenate([self.starts, others.starts])
+        ends = np.concatenate([self.ends, others.ends])
+        return Segments(starts, ends, np.concatenate([self.owners, others.owners]))
+
     def near(self, points: Points, margin: complex) -> Segments:
         """Keep the pieces that come within a margin of the box around some points."""
         low = complex(points.real.min(), points.imag.min())

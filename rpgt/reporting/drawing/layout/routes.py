@@ -26,16 +26,20 @@ _LANE = 7.0
 #: An arrow keeps this far from the states that it passes.
 _CLEARANCE = 4.0
 #: The sideways moves of a detour's control points, in sizes of the largest state.
-_BENDS = (0.5, 0.9, 1.3, 1.8, 2.4, 3.2, 4.4)
+_BENDS = (0.5, 0.9, 1.3, 1.8, 2.5, 3.4)
+#: Further ones, as shares of the link's length, for a long way past many states.
+_WIDE_BENDS = (0.15, 0.25, 0.4)
 #: The middle of a curve moves by this share of the move of its two control points.
 _BULGE = 0.75
-_START_LENGTH = 18
+#: A longer start takes its label out from between crowded arrows.
+_START_LENGTHS = (18, 36, 54)
 _LOOP_LENGTH = 26
 _LOOP_OPENING = 7
 _DIRECTIONS = 24
 #: A loop or a start likes this angle between itself and the other arrows of its state.
 _ROOMY_ANGLE = math.radians(65)
 _BISECTIONS = 18
+_DETOURS_COMPARED = 8
 
 # What each fault costs, where a crossing costs 1.
 _THROUGH_STATE = 50
@@ -43,6 +47,7 @@ _BEND = 0.012
 _CROWDING = 4
 _TURN = 0.1
 _SLANT = 0.15
+_LONGER_START = 0.4
 
 
 def state_boxes(content: Content, centres: Points) -> Boxes:
@@ -65,8 +70,13 @@ def states_met(content: Content, centres: Points, curves: Sequence[Curve]) -> in
 def route(content: Content, centres: Points) -> list[Curve]:
     """Give each arrow's curve, from the outline of its source to that of its target."""
     router = _Router(content, centres)
-    for link, (ends, arrows) in enumerate(content.links.items()):
-        router.add_link(link, *ends, arrows)
+    blocked = [link for link in content.links if router.is_blocked(*link)]
+    for link in content.links:
+        if link not in blocked:
+            router.add_link(*link, 0, 0)
+    # A detour avoids the arrows that are there already, so the short ones go first.
+    for link in sorted(blocked, key=lambda link: round(abs(centres[link[0]] - centres[link[1]]))):
+        router.add_link(*link, *router.detour(*link))
     # Loops and starts take the room that is left.
     for index, arrow in enumerate(content.arrows):
         if index not in router.curves:
@@ -81,17 +91,15 @@ class _Router:
         self._content = content
         self._centres: list[complex] = centres.tolist()
         self._boxes = state_boxes(content, centres)
-        self._chords = Segments.of(
-            Curve.between(self._centres[a], self._centres[b]) for a, b in content.links
-        )
+        self._drawn = Segments.of([])
         self._bend = max(abs(shape.half) for shape in content.shapes.values())
         self.curves: dict[int, Curve] = {}
 
-    def add_link(self, link: int, first: int, second: int, arrows: Sequence[int]) -> None:
-        """Add the arrows between two states, side by side."""
+    def add_link(self, first: int, second: int, near: float, far: float) -> None:
+        """Add the arrows between two states, side by side, and bent so far to the left."""
+        arrows = self._content.links[first, second]
         start, end = self._centres[first], self._centres[second]
         left = 1j * unit(end - start)
-        near, far = self._bends(link, first, second, _LANE * (len(arrows) - 1) / 2)
         # Two labels go outside a pair. More need room between the arrows.
         fan = 0.0
         if len(arrows) > 2:
@@ -103,27 +111,41 @@ class _Router:
             whole = Curve.between(start + shift, end + shift, near + fan * lane, far + fan * lane)
             cuts = self._exit(whole, first, 0), self._exit(whole, second, 1)
             is_forward = self._content.arrows[index].source == first
-            self.curves[index] = whole.part(*cuts) if is_forward else whole.part(*cuts[::-1])
+            self._add(index, whole.part(*cuts) if is_forward else whole.part(*cuts[::-1]))
 
-    def _bends(self, link: int, first: int, second: int, width: float) -> tuple[float, float]:
+    def _add(self, index: int, curve: Curve) -> None:
+        """Settle the curve of one arrow."""
+        self.curves[index] = curve
+        self._drawn += Segments.of([curve])
+
+    def _half_width(self, first: int, second: int) -> float:
+        """Measure from the middle of a link to its outermost arrow."""
+        return _LANE * min(len(self._content.links[first, second]) - 1, 2) / 2
+
+    def is_blocked(self, first: int, second: int) -> bool:
+        """Tell whether a state is in the straight way between two others."""
+        line = Curve.between(self._centres[first], self._centres[second])
+        return bool(self._blocking([line], [first, second], self._half_width(first, second))[0])
+
+    def detour(self, first: int, second: int) -> tuple[float, float]:
         """Choose how far a link bends to its left, near each of its two ends."""
         start, end = self._centres[first], self._centres[second]
-        if not self._blocking([Curve.between(start, end)], [first, second], width)[0]:
-            return 0.0, 0.0
+        sizes = [size * self._bend for size in _BENDS]
+        sizes += [share * abs(end - start) for share in _WIDE_BENDS]
         bends = [
-            (side * size * self._bend * near, side * size * self._bend * far)
-            for size in _BENDS
+            (side * size * near, side * size * far)
+            for size in sizes
             for side in (1, -1)
             for near, far in ((1, 1), (1, 0), (0, 1))
         ]
         curves = [Curve.between(start, end, *each) for each in bends]
+        width = self._half_width(first, second)
         costs = _THROUGH_STATE * self._blocking(curves, [first, second], width)
         costs += _BEND * np.abs(bends).max(axis=1)
         # Only the best few are worth counting crossings for.
-        best = np.argsort(costs.round(3), kind="stable")[:8].tolist()
-        others = self._chords.where(self._chords.owners != link)
-        inner = [curves[each].part(0.05, 0.95) for each in best]
-        chosen: int = best[np.argmin((costs[best] + _crossings(inner, others)).round(3))]
+        best = np.argsort(costs.round(3), kind="stable")[:_DETOURS_COMPARED].tolist()
+        crossings = _crossings([curves[each] for each in best], self._drawn)
+        chosen: int = best[np.argmin((costs[best] + crossings).round(3))]
         return bends[chosen]
 
     def _blocking(self, curves: Sequence[Curve], own: list[int], width: float) -> Lengths:
@@ -150,16 +172,18 @@ class _Router:
         """Add a loop or a start, on the side of its state that has the most room."""
         state = arrow.target
         is_start = arrow.source is None
-        turns = np.arange(_DIRECTIONS) * math.tau / _DIRECTIONS
+        lengths = _START_LENGTHS if is_start else (_LOOP_LENGTH,)
+        longer, steps = np.divmod(np.arange(len(lengths) * _DIRECTIONS), _DIRECTIONS)
+        turns = steps * math.tau / _DIRECTIONS
         directions = (-1 if is_start else 1j) * np.exp(1j * turns)
         make = self._start if is_start else self._loop
-        curves = [make(state, direction) for direction in directions.tolist()]
+        curves = [make(state, each) for each in (directions * np.take(lengths, longer)).tolist()]
 
         # The label lies beyond the curve, and needs room too.
         size = half_size([arrow.caption])
         tips = np.array([curve.at(0 if is_start else 0.5) for curve in curves])
         labels = Boxes.sharp(tips + directions * (reach(size, directions) + _CLEARANCE), size)
-        drawn = Segments.of(self.curves.values())
+        drawn = self._drawn
         costs = _THROUGH_STATE * self._blocking(curves, [state], 0) + _crossings(curves, drawn)
         costs += 2 * (labels.gaps(self._boxes) < 0).any(axis=1)
         costs += (drawn.gaps(labels) < _CLEARANCE).any(axis=1)
@@ -167,8 +191,8 @@ class _Router:
             angles = np.abs(np.angle(directions / taken))
             costs += _CROWDING * np.maximum(1 - angles / _ROOMY_ANGLE, 0) ** 2
         costs += _TURN * np.minimum(turns, math.tau - turns)
-        costs += _SLANT * (np.arange(_DIRECTIONS) % (_DIRECTIONS // 4) > 0)
-        self.curves[index] = curves[int(np.argmin(costs.round(3)))]
+        costs += _SLANT * (steps % (_DIRECTIONS // 4) > 0) + _LONGER_START * longer
+        self._add(index, curves[int(np.argmin(costs.round(3)))])
 
     def _directions_at(self, state: int) -> list[complex]:
         """List the directions in which arrows leave or enter a state so far."""
@@ -180,23 +204,22 @@ class _Router:
                 ends.append(curve.end)
         return [unit(end - self._centres[state]) for end in ends]
 
-    def _start(self, state: int, direction: complex) -> Curve:
-        """Make a short arrow that comes to a state from a direction."""
-        tip = self._centres[state] + self._content.shape(state).border(direction)
-        return Curve.between(tip + _START_LENGTH * direction, tip)
+    def _start(self, state: int, outwards: complex) -> Curve:
+        """Make a short arrow that comes to a state from outside."""
+        tip = self._centres[state] + self._content.shape(state).border(outwards)
+        return Curve.between(tip + outwards, tip)
 
-    def _loop(self, state: int, direction: complex) -> Curve:
-        """Make an arrow from a state to itself, which stands out in a direction."""
+    def _loop(self, state: int, outwards: complex) -> Curve:
+        """Make an arrow from a state to itself."""
         shape = self._content.shape(state)
-        turn = cmath.rect(1, _LOOP_OPENING / abs(shape.border(direction)))
-        start = self._centres[state] + shape.border(direction * turn)
-        end = self._centres[state] + shape.border(direction / turn)
-        outwards = _LOOP_LENGTH * direction
+        turn = cmath.rect(1, _LOOP_OPENING / abs(shape.border(outwards)))
+        start = self._centres[state] + shape.border(outwards * turn)
+        end = self._centres[state] + shape.border(outwards / turn)
         return Curve(start, start + outwards * (1 + 0.4j), end + outwards * (1 - 0.4j), end)
 
 
 def _crossings(curves: Sequence[Curve], others: Segments) -> Lengths:
     """Count how often each curve crosses some segments."""
     pieces = Segments.of(curves)
-    counts = pieces.crosses(others).sum(axis=1)
+    counts = pieces.crosses(others.near(np.append(pieces.starts, pieces.ends), 0)).sum(axis=1)
     return np.bincount(pieces.owners, counts, len(curves)).astype(float)

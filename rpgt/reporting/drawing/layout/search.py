@@ -3,30 +3,45 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from rpgt.reporting.drawing.content import Content
-from rpgt.reporting.drawing.layout.annealing import Moves, Network, anneal, state_cost
+from rpgt.reporting.drawing.layout.annealing import Moves, anneal, state_cost
 from rpgt.reporting.drawing.layout.geometry import Points
+from rpgt.reporting.drawing.layout.links import (
+    connected,
+    mirrored_links,
+    network_of,
+    sketch,
+    twins_of,
+)
+from rpgt.reporting.drawing.layout.patterns import patterns, star
 from rpgt.reporting.drawing.layout.spacing import PAGE, cell_size
 
 _SEED = 0
-_MOVES_PER_STATE = 1500
-#: The work of all the searches, in moves times the links that each move looks at.
-_WORK = 45_000_000
+_MOVES_PER_STATE = 1800
+#: The work of all the searches, in moves times the links and states that each move looks at.
+_WORK = 220_000_000
 _FEWEST_SEARCHES = 2
-_MOST_SEARCHES = 10
-_HOT = 4.0
-_WARM = 1.2
+_MOST_SEARCHES = 14
+#: This share of the searches go on from the best result so far.
+_SHARE_REFINING = 0.3
+#: The first searches begin warm, and keep the outline of the first guess. The others forget it.
+_WARM = 5.0
+_HOT = 25.0
+#: Crossings are settled above this temperature. The last moves, below it, line the states up.
+_COOL = 0.9
 _COLD = 0.04
-_CELLS_PER_STATE = 1.9
-#: A failed state with one neighbour is held closer than any other.
-_LEAF_PULL = 4.0
+_SHARE_ABOVE_COOL = 0.75
+#: Whole cells give the neatest rows, but larger models need the freedom of half cells.
+_MOST_STATES_IN_WHOLE_CELLS = 16
+_CELLS_PER_STATE = 2.3
+#: What a link gains by having a mirror image.
+_SYMMETRY = 1.5
 
 
 @dataclass(frozen=True)
@@ -37,13 +52,31 @@ class Arrangement:
     cost: float = 0.0
 
 
+@dataclass(frozen=True)
+class _Trial:
+    """The result of one search, in cells, and the frame that it kept to."""
+
+    at: Points
+    frame: Points
+    cost: float
+
+
 def arrangements(content: Content, pins: Mapping[int, complex]) -> list[Arrangement]:
-    """Search several times, and list the results, best first."""
+    """Search several times, and list the different results, best first."""
+    if not pins and (around := star(connected(content))) is not None:
+        return [Arrangement(around)]
     search = _Search(content, pins)
-    found = [search.run(number) for number in range(search.runs)]
+    trials: list[_Trial] = []
+    for number in range(search.runs):
+        if number < (1 - _SHARE_REFINING) * search.runs - 0.5:
+            trials.append(search.afresh(number))
+        else:
+            trials.append(search.refined(number, min(trials, key=lambda trial: trial.cost)))
+    found = [search.arrangement(search.tidied(trial.at)) for trial in trials]
     if not pins:
-        found += search.in_rows()
-    return sorted(found, key=lambda arrangement: arrangement.cost)
+        found += map(search.arrangement, search.patterns())
+    by_cost = {arrangement.cost: arrangement for arrangement in reversed(found)}
+    return [by_cost[cost] for cost in sorted(by_cost)]
 
 
 class _Search:
@@ -52,15 +85,17 @@ class _Search:
     def __init__(self, content: Content, pins: Mapping[int, complex]) -> None:
         self._size = len(content.states)
         self._cell = cell_size(content)
-        self._network = _network(content)
+        self._network = network_of(content)
         self._free = np.array([state not in pins for state in range(self._size)])
         self._pins = self._in_cells(np.array([pins[state] for state in sorted(pins)], complex))
-        self._sketch = _sketch(content)
+        self._graph = connected(content)
+        self._sketch = sketch(self._graph)
+        self._twins = twins_of(content, pins)
 
         links = len(content.links)
         work_of_move = (links + self._size) * (1 + 2 * links / self._size)
         moves = _MOVES_PER_STATE * int(self._free.sum())
-        affordable = int(4 * _WORK / work_of_move)
+        affordable = int(_WORK / work_of_move)
         self.runs = min(max(affordable // moves, _FEWEST_SEARCHES), _MOST_SEARCHES)
         self._moves = min(moves, affordable // self.runs)
 
@@ -72,24 +107,43 @@ class _Search:
             cells /= np.maximum(np.abs(apart.real), np.abs(apart.imag)).min()
         return np.asarray(cells - cells[:1])
 
-    def run(self, number: int) -> Arrangement:
-        """Search once. The runs differ in their lattice, their heat, and the room between pins."""
-        random = np.random.default_rng([_SEED, number])
-        spacing = 0.5 if number % 2 else 1.0
+    def afresh(self, number: int) -> _Trial:
+        """Search from the sketch. The runs differ in lattice, heat, and the room between pins."""
         pins = self._pins * (1 + number % 3)
         frame = self._frame(pins)
+        is_coarse = number % 2 == 0 and self._size <= _MOST_STATES_IN_WHOLE_CELLS
+        moves = self._random_moves(number, _WARM if number < _FEWEST_SEARCHES else _HOT)
         at = self._first_guess(pins, frame)
-        heat = _WARM if number < _FEWEST_SEARCHES else _HOT
-        anneal(at, self._network, self._free, self._random_moves(random, heat), frame, spacing)
-        return self._arrangement(at)
+        anneal(at, self._network, self._free, moves, frame, 1.0 if is_coarse else 0.5)
+        return _Trial(at, frame, self._cost(at))
 
-    def in_rows(self) -> Iterator[Arrangement]:
-        """Lay the states out in their order, to and fro, which suits a chain or a ring."""
-        most = self._columns()
-        for rows in (1, 2, 3):
-            columns = min(most, math.ceil(self._size / rows))
-            row, column = np.divmod(np.arange(self._size), columns)
-            yield self._arrangement(np.where(row % 2, columns - 1 - column, column) - 1j * row)
+    def refined(self, number: int, trial: _Trial) -> _Trial:
+        """Search on from an earlier result."""
+        at = trial.at.copy()
+        anneal(at, self._network, self._free, self._random_moves(number, _WARM), trial.frame, 0.5)
+        return _Trial(at, trial.frame, self._cost(at))
+
+    def patterns(self) -> list[Points]:
+        """List the regular arrangements."""
+        return list(patterns(self._graph, self._network.start, self._columns()))
+
+    def tidied(self, at: Points) -> Points:
+        """Make the choices that cost nothing: the start at the top, and twins in reading order."""
+        is_low = self._free.all() and at[self._network.start].imag < at.imag.mean()
+        at = at.conjugate() if is_low else at.copy()
+        for twins in self._twins:
+            at[twins] = sorted(at[twins], key=lambda point: (-point.imag, point.real))
+        return at
+
+    def arrangement(self, at: Points) -> Arrangement:
+        """Rate some positions, and turn them from cells into points."""
+        centres = at.real * self._cell.real + 1j * at.imag * self._cell.imag
+        return Arrangement(np.asarray(centres, complex), self._cost(at))
+
+    def _cost(self, at: Points) -> float:
+        """Rate some positions as a whole."""
+        cost = sum(state_cost(at, self._network, state, math.inf) for state in range(self._size))
+        return round(cost - _SYMMETRY * mirrored_links(at, self._network), 6)
 
     def _columns(self) -> int:
         """Count the columns that fit a page. A large model takes more, in the page's shape."""
@@ -109,7 +163,7 @@ class _Search:
         return np.array([0, complex(columns - 1, rows - 1)])
 
     def _first_guess(self, pins: Points, frame: Points) -> Points:
-        """Put each free state in a cell of its own, as near as can be to its place in the sketch."""
+        """Put each free state in a cell of its own, near to its place in the sketch."""
         low, high = frame
         # Pins that are far apart would give very many cells, so only some are offered.
         xs, ys = (
@@ -131,52 +185,16 @@ class _Search:
         at[~self._free] = pins
         return at
 
-    def _random_moves(self, random: np.random.Generator, heat: float) -> Moves:
-        """Draw the moves, with Metropolis's allowances at a temperature that falls geometrically."""
+    def _random_moves(self, number: int, heat: float) -> Moves:
+        """Draw the moves, with the allowances of Metropolis's rule at a falling temperature."""
+        random = np.random.default_rng([_SEED, number])
         count = self._moves
+        early = int(_SHARE_ABOVE_COOL * count)
+        cooling = np.geomspace(heat, _COOL, early), np.geomspace(_COOL, _COLD, count - early)
         lengths = random.choice([1.2, 1.2, 2.6], count)
         return Moves(
             states=random.choice(np.flatnonzero(self._free), count).astype(np.int64),
             origins=random.uniform(0, 2, count),
             steps=lengths * (random.uniform(-1, 1, count) + 1j * random.uniform(-1, 1, count)),
-            allowances=np.geomspace(heat, _COLD, count) * random.exponential(size=count),
+            allowances=np.concatenate(cooling) * random.exponential(size=count),
         )
-
-    def _arrangement(self, at: Points) -> Arrangement:
-        """Rate some positions, and turn them from cells into points."""
-        cost = sum(state_cost(at, self._network, state, math.inf) for state in range(self._size))
-        if self._free.all() and at[self._network.start].imag < at.imag.mean():
-            at = at.conjugate()  # a reader begins at the top
-        return Arrangement(
-            at.real * self._cell.real + 1j * at.imag * self._cell.imag, round(cost, 6)
-        )
-
-
-def _network(content: Content) -> Network:
-    """Put the links into arrays."""
-    ends = np.array(list(content.links), dtype=np.int64).reshape(-1, 2)
-    degrees = np.bincount(ends.ravel(), minlength=len(content.states))
-    is_leaf = (degrees == 1) & [state.status == "failed" for state in content.states]
-    arrows = np.array([len(each) for each in content.links.values()], dtype=float)
-    starts = (arrow.target for arrow in content.arrows if arrow.source is None)
-    return Network(
-        first=ends[:, 0].copy(),
-        second=ends[:, 1].copy(),
-        pull=np.where(is_leaf[ends].any(axis=1), _LEAF_PULL, np.sqrt(arrows)),
-        width=arrows,
-        offsets=np.concatenate([[0], degrees.cumsum()]).astype(np.int64),
-        links=np.argsort(ends.ravel(), kind="stable").astype(np.int64) // 2,
-        start=next(starts, 0),
-    )
-
-
-def _sketch(content: Content) -> Points:
-    """Spread the states over the unit square by Kamada and Kawai's springs, for a first guess."""
-    graph: nx.Graph[int] = nx.empty_graph(len(content.states))
-    graph.add_edges_from(content.links)
-    # Separate pieces would drift far apart.
-    nx.add_path(graph, [min(piece) for piece in nx.connected_components(graph)])
-    springs = nx.kamada_kawai_layout(graph)
-    points = np.array([springs[state] for state in graph])
-    x, y = ((points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-3)).T
-    return np.asarray(x + 1j * y)

@@ -34,7 +34,7 @@ def cell_size(content: Content) -> complex:
 
 
 def least_scale(content: Content, centres: Points) -> float:
-    """Find the least factor on the centres that parts the states and gives each arrow its length."""
+    """Find the least factor on the centres that leaves room for each state and arrow."""
     halves = np.array([content.shape(state).half for state in range(len(centres))])
     scale = float(scales_to_part(centres, halves).max())
     for (first, second), arrows in content.links.items():
@@ -45,7 +45,7 @@ def least_scale(content: Content, centres: Points) -> float:
 
 
 def scales_to_part(centres: Points, halves: Points) -> Lengths:
-    """Give, for each two boxes, the least factor on their centres that leaves a gap between them."""
+    """Give, for each two boxes, the least factor on their centres that keeps them apart."""
     apart = centres[:, None] - centres
     needed = halves[:, None] + halves + _LEAST_GAP * (1 + 1j)
     with np.errstate(divide="ignore", over="ignore"):
