@@ -2,6 +2,7 @@
 
 import random
 import re
+from functools import cache
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -56,11 +57,16 @@ def _points(text):
     return np.array(re.findall(r"(-?[\d.]+),(-?[\d.]+)", text), dtype=float)
 
 
+@cache
+def _extents(characters, size, style):
+    font = FontProperties(family="STIXGeneral", style=style)
+    return TextPath((0, 0), characters, size, font).get_extents().extents
+
+
 def _ink(text):
     """The box around the outlines of a text's letters. In SVG, y runs downwards."""
-    font = FontProperties("STIXGeneral", style=text.get("font-style", "normal"))
     size = float(text.get("font-size"))
-    left, low, right, high = TextPath((0, 0), text.text, size, font).get_extents().extents
+    left, low, right, high = _extents(text.text, size, text.get("font-style", "normal"))
     x, y = float(text.get("x")), float(text.get("y"))
     return Bbox.from_extents(x + left, y - high, x + right, y - low)
 
@@ -102,10 +108,13 @@ class Drawn:
         """Describe all that touches something that it should not."""
         found = []
         words = [text.text for text in self.texts]
-        for (one, first), (other, second) in combinations(zip(words, self.inks, strict=True), 2):
+        boxes = [ink.extents.tolist() for ink in self.inks]
+        for (one, first), (other, second) in combinations(zip(words, boxes, strict=True), 2):
             # The letters of one label may lean into each other, as the f of f(t) does.
-            shared = Bbox.intersection(first, second)
-            if shared is not None and shared.width > 1.5 and shared.height > 0:
+            width, height = (
+                min(first[k + 2], second[k + 2]) - max(first[k], second[k]) for k in (0, 1)
+            )
+            if width > 1.5 and height > 0:
                 found.append(f"{one} on {other}")
         for word, ink in zip(words, self.inks, strict=True):
             lines = [*self.arrows, *self.outlines, *self.heads]

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from diagram_models import BUNDLED, Drawn, bundled, random_model, series_plant
 from matplotlib.image import imread
+from matplotlib.transforms import Affine2D
 from support import DIAGRAMS, build, case
 
 import rpgt
@@ -30,7 +31,8 @@ def test_nothing_overlaps_in_the_hard_cases(path):
 
 
 @pytest.mark.parametrize(
-    ("units", "repairmen"), [((1,) * 12, 1), ((13,), 3), ((3, 2), 2), ((2, 2, 2, 1, 1), 1)]
+    ("units", "repairmen"),
+    [((1,) * 12, 1), ((1,) * 30, 1), ((13,), 3), ((3, 2), 2), ((2, 2, 2, 1, 1), 1)],
 )
 def test_nothing_overlaps_in_a_plant(units, repairmen):
     assert Drawn(rpgt.draw(series_plant(*units, repairmen=repairmen))).overlaps() == []
@@ -51,7 +53,7 @@ def test_the_reading_of_a_picture_finds_overlaps():
     drawn = Drawn(rpgt.draw(case("cold_standby"), legend=False))
     drawn.inks[1] = drawn.inks[0]
     drawn.inks[2] = drawn.arrows[1].get_extents().padded(1)
-    drawn.arrows.append(drawn.outlines[0].transformed(matplotlib.transforms.Affine2D().scale(1.1)))
+    drawn.arrows.append(drawn.outlines[0].transformed(Affine2D().scale(1.1)))
     found = drawn.overlaps()
     assert {"S on 0", "an arrow through a state"} <= set(found)
     assert any(each.startswith("a line through") for each in found)

@@ -63,6 +63,11 @@ def test_the_code_has_named_nodes_at_the_places_of_the_other_formats():
     assert "% Legend" not in rpgt.draw(case("instructions"), legend=False).tikz
 
 
+def test_a_diagram_that_tex_cannot_hold_is_refused():
+    with pytest.raises(rpgt.ModelError, match="too large for TeX"):
+        rpgt.draw(one_transition(rate="x" * 4000)).tikz  # noqa: B018
+
+
 @needs_latex
 def test_users_text_stays_text(tmp_path):
     states = {0: {"status": "up", "label": NASTY}, NASTY: "failed"}

@@ -26,6 +26,8 @@ _DESCENT = 0.23
 _SCRIPT_SIZE = 0.72
 _SUBSCRIPT_DROP = 0.2
 _SUPERSCRIPT_RISE = 0.42
+#: A subscript and a superscript on one letter each give way by this much.
+_SCRIPTS_APART = 0.08
 _BAR_HEIGHT = 0.8
 _BAR_INSET = 0.07
 _ITALIC_LEAN = 0.04
@@ -116,8 +118,11 @@ def _place(text: Text, start: complex, size: float, setting: Setting) -> float:
             setting.ascent = max(setting.ascent, left.imag)
         at += width + _ITALIC_LEAN * size if italic else width
         script = _SCRIPT_SIZE * size
-        below = _place(span.subscript, at - 1j * _SUBSCRIPT_DROP * size, script, setting)
-        above = _place(span.superscript, at + 1j * _SUPERSCRIPT_RISE * size, script, setting)
+        apart = _SCRIPTS_APART if span.subscript and span.superscript else 0
+        below = _place(span.subscript, at - 1j * (_SUBSCRIPT_DROP + apart) * size, script, setting)
+        above = _place(
+            span.superscript, at + 1j * (_SUPERSCRIPT_RISE + apart) * size, script, setting
+        )
         at += max(below, above)
     return (at - start).real
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from rpgt.reporting.drawing import style
-from rpgt.reporting.drawing.layout.geometry import Curve
+from rpgt.reporting.drawing.layout.geometry import Curve, unit
 from rpgt.reporting.drawing.legend import ArrowSample, Page, PlacedKey, StateSample
 from rpgt.reporting.drawing.metrics import Run, origins, set_line
 from rpgt.reporting.drawing.shapes import Shape
@@ -92,15 +92,14 @@ class Scene:
     def _add_arrow(self, curve: Curve, pen: Pen, short_by: float) -> None:
         """Add a line and its head, which stops a little short of the end."""
         size = _BOLD_HEAD if pen.width > style.LINE else 1
-        forwards = curve.direction(1)
-        tip = curve.end - short_by * forwards
-        back = tip - size * style.HEAD_LENGTH * forwards
-        notch = back + _NOTCH * (tip - back)
-        wing = 0.5j * size * style.HEAD_WIDTH * forwards
+        length = size * style.HEAD_LENGTH
         # The line ends inside the head, or it would blunt the point.
-        line = replace(curve, second=curve.second + notch - curve.end, end=notch)
-        if curve.is_straight:
-            line = Curve.between(curve.start, notch)
+        line = curve.shortened(short_by + (1 - _NOTCH) * length)
+        notch = line.end
+        forwards = unit(curve.end - notch)
+        tip = curve.end - short_by * forwards
+        back = tip - length * forwards
+        wing = 0.5j * size * style.HEAD_WIDTH * forwards
         self.strokes.append(Stroke(line, pen))
         head = Polygon([tip, back + wing, notch, back - wing])
         self.strokes.append(Stroke(head, Pen(pen.colour, 0), pen.colour))

@@ -9,7 +9,7 @@ import cmath
 import math
 from collections.abc import Iterator
 
-from rpgt.errors import warn
+from rpgt.errors import refusal, warn
 from rpgt.notation.characters import named, romanised
 from rpgt.notation.tex_characters import is_native
 from rpgt.notation.writers.latex import text_latex
@@ -25,12 +25,19 @@ PREAMBLE = (
     r"\usepackage[T1]{fontenc}",
     r"\usepackage{amsmath}",
     r"\usepackage{tikz}",
-    r"\usetikzlibrary{arrows.meta, shapes.geometric, shapes.symbols}",
+    r"\usetikzlibrary{arrows.meta, bending, shapes.geometric, shapes.symbols}",
 )
+#: TeX holds no length above 16,384 points.
+_LARGEST = 16_000
 
 
 def as_tikz(page: Page, palette: style.Palette) -> str:
     """Write the environment `tikzpicture`."""
+    if max(page.size) > _LARGEST:
+        raise refusal(
+            f"the diagram is {max(page.size):,.0f} points across, which is too large for TeX.",
+            "Space the pinned states more evenly, or shorten the longest label.",
+        )
     layout = page.layout
     body = [
         rf"\def\detail{{{_font(style.SMALL_TEXT)}}}",

@@ -1,8 +1,7 @@
 """Simulated annealing of the states' positions, compiled by numba.
 
-The method is that of Davidson and Harel, "Drawing graphs nicely using simulated annealing" (1996),
-on a lattice, so that states line up. Lengths are in cells: a cell holds one state and its share of
-the arrows. Every link is taken as a straight line.
+The states keep to a lattice, so that they line up, and every link is taken as a straight line.
+Lengths are in cells: a cell holds one state and its share of the arrows.
 """
 
 from __future__ import annotations

@@ -95,7 +95,7 @@ def place_captions(content: Content, centres: Points, curves: Sequence[Curve]) -
 
 def _heads(curves: Sequence[Curve]) -> Boxes:
     """Give a disc around the wide end of each arrowhead."""
-    backs = [curve.end - (style.HEAD_LENGTH - 1) * curve.direction(1) for curve in curves]
+    backs = [curve.shortened(style.HEAD_LENGTH - 1).end for curve in curves]
     radii = np.full(len(backs), style.HEAD_WIDTH / 2 - _LEAST_GAP)
     return Boxes(np.array(backs, complex), np.zeros(len(backs), complex), radii)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -16,6 +16,7 @@ Lengths: TypeAlias = NDArray[np.float64]
 Where = TypeVar("Where", complex, Points)
 
 _PIECES = 14
+_BISECTIONS = 18
 _STRAIGHT = 1e-6
 
 
@@ -66,6 +67,20 @@ class Curve:
         first = self._blossom(begin, begin, end)
         second = self._blossom(begin, end, end)
         return Curve(self.at(begin), first, second, self.at(end))
+
+    def shortened(self, distance: float) -> Curve:
+        """Cut off the end, from where it comes within a distance of its last point."""
+        return self.part(0, self.boundary(lambda point: abs(point - self.end) < distance, 1, 0.5))
+
+    def boundary(self, holds: Callable[[complex], bool], inside: float, outside: float) -> float:
+        """Find by bisection the parameter at which it leaves a region."""
+        for _ in range(_BISECTIONS):
+            middle = (inside + outside) / 2
+            if holds(self.at(middle)):
+                inside = middle
+            else:
+                outside = middle
+        return outside
 
     @property
     def is_straight(self) -> bool:

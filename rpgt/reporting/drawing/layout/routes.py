@@ -32,19 +32,19 @@ _WIDE_BENDS = (0.15, 0.25, 0.4)
 #: The middle of a curve moves by this share of the move of its two control points.
 _BULGE = 0.75
 #: A longer start takes its label out from between crowded arrows.
-_START_LENGTHS = (18, 36, 54)
+_START_LENGTHS = (18, 36, 54, 110, 220)
 _LOOP_LENGTH = 26
 _LOOP_OPENING = 7
 _DIRECTIONS = 24
 #: A loop or a start likes this angle between itself and the other arrows of its state.
 _ROOMY_ANGLE = math.radians(65)
-_BISECTIONS = 18
 _DETOURS_COMPARED = 8
 
 # What each fault costs, where a crossing costs 1.
 _THROUGH_STATE = 50
 _BEND = 0.012
 _CROWDING = 4
+_NO_ROOM = 2
 _TURN = 0.1
 _SLANT = 0.15
 _LONGER_START = 0.4
@@ -157,16 +157,10 @@ class _Router:
         return np.asarray(((gaps < 0) + np.clip(1 - gaps / _CLEARANCE, 0, 1) / 10).sum(axis=0))
 
     def _exit(self, curve: Curve, state: int, inside: float) -> float:
-        """Find by bisection where a curve leaves the state at one of its ends."""
+        """Find where a curve leaves the state at one of its ends."""
         shape = self._content.shape(state)
-        outside = 1 - inside
-        for _ in range(_BISECTIONS):
-            middle = (inside + outside) / 2
-            if shape.gauge(curve.at(middle) - self._centres[state]) < 1:
-                inside = middle
-            else:
-                outside = middle
-        return outside
+        centre = self._centres[state]
+        return curve.boundary(lambda point: shape.gauge(point - centre) < 1, inside, 1 - inside)
 
     def add_stub(self, index: int, arrow: Arrow) -> None:
         """Add a loop or a start, on the side of its state that has the most room."""
@@ -185,8 +179,9 @@ class _Router:
         labels = Boxes.sharp(tips + directions * (reach(size, directions) + _CLEARANCE), size)
         drawn = self._drawn
         costs = _THROUGH_STATE * self._blocking(curves, [state], 0) + _crossings(curves, drawn)
-        costs += 2 * (labels.gaps(self._boxes) < 0).any(axis=1)
-        costs += (drawn.gaps(labels) < _CLEARANCE).any(axis=1)
+        gaps = drawn.gaps(labels).min(axis=1, initial=math.inf)
+        costs += _NO_ROOM * ((labels.gaps(self._boxes) < 0).any(axis=1) | (gaps < 0))
+        costs += gaps < _CLEARANCE
         for taken in self._directions_at(state):
             angles = np.abs(np.angle(directions / taken))
             costs += _CROWDING * np.maximum(1 - angles / _ROOMY_ANGLE, 0) ** 2
