@@ -17,7 +17,12 @@ _TEXT = "14"
 _SMALL_TEXT = "11"
 _WORDS_ONLY = {"shape": "plain", "style": "solid", "fontsize": _SMALL_TEXT}
 #: Graphviz sets larger text than we do, and needs more room around it.
+_SIZE_SCALE = 1.4 / style.POINTS_PER_INCH
 _POSITION_SCALE = 1.6 / style.POINTS_PER_INCH
+#: Where a pinned legend begins, from the lowest state, and the step from one key to the next.
+_FIRST_KEY = -55j
+_NEXT_KEY = -22j
+_ARROW_KEY_LENGTH = 60
 
 
 def as_dot(
@@ -32,14 +37,16 @@ def as_dot(
         graph.node("start", _padded(Text.of("start")), width="0", height="0", **_WORDS_ONLY)
 
     for index, state in enumerate(content.states):
-        look = {"shape": content.shape(index).dot_name, "fillcolor": palette.fills[state.status]}
+        shape = content.shape(index)
+        look = {"shape": shape.dot_name, "fillcolor": palette.fills[state.status]}
+        look["width"] = f"{2 * shape.half.real * _SIZE_SCALE:.2f}"
+        look["height"] = f"{2 * shape.half.imag * _SIZE_SCALE:.2f}"
         if state.is_bold:
             look |= bold
         if state.is_base:
             look["peripheries"] = "2"
         if centres:
-            centre = centres[index] * _POSITION_SCALE
-            look["pos"] = f"{centre.real:.3f},{centre.imag:.3f}!"
+            look |= _pinned(centres[index])
         graph.node(state.node, _state_label(state), **look)
 
     for arrow in content.arrows:
@@ -49,7 +56,10 @@ def as_dot(
         source = "start" if arrow.source is None else content.states[arrow.source].node
         label = _padded(arrow.label) if arrow.label else None
         graph.edge(source, content.states[arrow.target].node, label, **look)
-    _add_legend(graph, legend, palette)
+    corner = None
+    if centres:
+        corner = complex(min(each.real for each in centres), min(each.imag for each in centres))
+    _add_legend(graph, legend, palette, corner)
     return str(graph.source)
 
 
@@ -72,6 +82,12 @@ def _empty_graph(states: int) -> graphviz.Digraph:
     )
 
 
+def _pinned(point: complex) -> dict[str, str]:
+    """Give the attribute that holds a node at a point."""
+    point *= _POSITION_SCALE
+    return {"pos": f"{point.real:.3f},{point.imag:.3f}!"}
+
+
 def _padded(label: Text) -> str:
     """Put room around a label, so that it keeps clear of its line."""
     cell = f"<TR><TD>{label.markup}</TD></TR>"
@@ -87,12 +103,19 @@ def _state_label(state: State) -> str:
     return f"<{'<BR/>'.join(lines)} >"
 
 
-def _add_legend(graph: graphviz.Digraph, legend: Legend, palette: style.Palette) -> None:
-    """Add the legend as a box, which any Graphviz program can place."""
-    with graph.subgraph(name="cluster_legend", graph_attr={"color": style.BLACK}) as box:
+def _add_legend(
+    graph: graphviz.Digraph, legend: Legend, palette: style.Palette, corner: complex | None
+) -> None:
+    """Add the legend as a box for Graphviz to place, or below the corner of pinned states."""
+    with graph.subgraph(name="cluster_legend", graph_attr={"peripheries": "0"}) as box:
         for number, key in enumerate(key for keys in legend for key in keys):
             node = f"key{number}"
             meaning = f"<{key.meaning.markup}>"
+            place: dict[str, str] = {}
+            tail_place: dict[str, str] = {}
+            if corner is not None:
+                at = corner + _FIRST_KEY + number * _NEXT_KEY
+                place, tail_place = _pinned(at), _pinned(at - _ARROW_KEY_LENGTH)
             match key.sample:
                 case StateSample(shape, status):
                     box.node(
@@ -106,10 +129,11 @@ def _add_legend(graph: graphviz.Digraph, legend: Legend, palette: style.Palette)
                         fixedsize="true",
                         width=f"{0.2 * shape.half.real / shape.half.imag:.2f}",
                         height="0.2",
+                        **place,
                     )
                 case ArrowSample(is_dashed):
-                    box.node(f"tail{number}", shape="point", style="invis")
-                    box.node(node, meaning, **_WORDS_ONLY)
+                    box.node(f"tail{number}", shape="point", style="invis", **tail_place)
+                    box.node(node, meaning, **_WORDS_ONLY, **place)
                     box.edge(f"tail{number}", node, style="dashed" if is_dashed else "solid")
                 case None:
-                    box.node(node, meaning, **_WORDS_ONLY)
+                    box.node(node, meaning, **_WORDS_ONLY, **place)
