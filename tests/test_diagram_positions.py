@@ -81,6 +81,7 @@ def test_dot_holds_the_positions():
     written = {state: graph.get_node(f"s{state}").attr["pos"] for state in pos}
     (x0, y0), (x1, y1), (x2, y2) = (map(float, at[:-1].split(",")) for at in written.values())
     assert (x0, y0, y2) == (0, 0, 0)
+    assert all(node.attr["pos"] for node in graph)  # the start and the legend too
     assert [y1, x2] == near([x1, 2 * x1], 1e-2)
 
 

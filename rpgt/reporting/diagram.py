@@ -63,8 +63,8 @@ class Diagram:
     @cached_property
     def source(self) -> str:
         """The diagram in DOT, the language of Graphviz."""
-        centres = self._page.layout.centres.tolist() if self._pins else []
-        return as_dot(self._content, self._legend, self._palette, centres)
+        layout = self._page.layout if self._pins else None
+        return as_dot(self._content, self._legend, self._palette, layout)
 
     @property
     def tikz(self) -> str:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import graphviz
 
 from rpgt.reporting.drawing import style
 from rpgt.reporting.drawing.content import Content, State
+from rpgt.reporting.drawing.layout.choice import Layout
 from rpgt.reporting.drawing.legend import ArrowSample, Legend, StateSample
 from rpgt.reporting.drawing.text import Text
 
@@ -19,22 +18,24 @@ _WORDS_ONLY = {"shape": "plain", "style": "solid", "fontsize": _SMALL_TEXT}
 #: Graphviz sets larger text than we do, and needs more room around it.
 _SIZE_SCALE = 1.4 / style.POINTS_PER_INCH
 _POSITION_SCALE = 1.6 / style.POINTS_PER_INCH
-#: Where a pinned legend begins, from the lowest state, and the step from one key to the next.
-_FIRST_KEY = -55j
+#: Where a pinned legend begins, from the lower left corner, and the step from one key to the next.
+_FIRST_KEY = -30j
 _NEXT_KEY = -22j
 _ARROW_KEY_LENGTH = 60
 
 
-def as_dot(
-    content: Content, legend: Legend, palette: style.Palette, centres: Sequence[complex]
-) -> str:
-    """Describe the diagram. If the states' centres are given, Graphviz is told to keep them."""
+def as_dot(content: Content, legend: Legend, palette: style.Palette, layout: Layout | None) -> str:
+    """Describe the diagram. If a layout is given, Graphviz is told to keep its positions."""
     graph = _empty_graph(len(content.states))
     bold = {"color": palette.highlight, "penwidth": "2.6"}
-    if centres:
+    if layout:
         graph.attr(layout="neato", splines="true")
-    if any(arrow.source is None for arrow in content.arrows):
-        graph.node("start", _padded(Text.of("start")), width="0", height="0", **_WORDS_ONLY)
+    starts = [index for index, arrow in enumerate(content.arrows) if arrow.source is None]
+    if starts:
+        place = _pinned(layout.captions.placed[starts[0]].centre) if layout else {}
+        graph.node(
+            "start", _padded(Text.of("start")), width="0", height="0", **_WORDS_ONLY, **place
+        )
 
     for index, state in enumerate(content.states):
         shape = content.shape(index)
@@ -45,8 +46,8 @@ def as_dot(
             look |= bold
         if state.is_base:
             look["peripheries"] = "2"
-        if centres:
-            look |= _pinned(centres[index])
+        if layout:
+            look |= _pinned(layout.centres[index])
         graph.node(state.node, _state_label(state), **look)
 
     for arrow in content.arrows:
@@ -56,10 +57,7 @@ def as_dot(
         source = "start" if arrow.source is None else content.states[arrow.source].node
         label = _padded(arrow.label) if arrow.label else None
         graph.edge(source, content.states[arrow.target].node, label, **look)
-    corner = None
-    if centres:
-        corner = complex(min(each.real for each in centres), min(each.imag for each in centres))
-    _add_legend(graph, legend, palette, corner)
+    _add_legend(graph, legend, palette, layout.corners[0] if layout else None)
     return str(graph.source)
 
 
