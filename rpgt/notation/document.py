@@ -89,6 +89,8 @@ class Picture:
     #: Its share of the text's width.
     width: float = 1.0
     label: str = ""
+    #: The same picture in TikZ, if it has that form.
+    tikz: str = ""
 
 
 #: An inline that stands alone is a paragraph.

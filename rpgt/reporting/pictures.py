@@ -6,6 +6,7 @@ import hashlib
 import os
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -18,9 +19,7 @@ from rpgt.reporting.plotting.style import rendered, styled
 
 # The room for a diagram on a page, in points.
 _TEXT_WIDTH = 470
-_TEXT_HEIGHT = 560
-#: At this scale, a diagram's lettering is about as large as the text.
-_DIAGRAM_SCALE = 0.85
+_TEXT_HEIGHT = 620
 #: A plot's share of the text's width.
 _PLOT_WIDTH = 0.75
 _LONGEST_STEM = 100
@@ -71,9 +70,11 @@ class Pictures:
     def add_diagram(self, diagram: Diagram, caption: Inline) -> Picture:
         """Add a diagram, made smaller if it is wider or taller than a page."""
         width, height = diagram.size
-        scale = min(_DIAGRAM_SCALE, _TEXT_HEIGHT / height)
+        scale = min(1.0, _TEXT_HEIGHT / height)
         share = min(1.0, scale * width / _TEXT_WIDTH)
-        return self._add(diagram.render(self._kind), caption, share)
+        picture = self._add(diagram.render(self._kind), caption, share)
+        # PDF pictures are those of LaTeX, which draws the diagram itself.
+        return replace(picture, tikz=diagram.tikz) if self._kind == "pdf" else picture
 
     def add_plot(self, figure: Figure, caption: Inline) -> Picture:
         """Add a plot. The caption replaces its title."""

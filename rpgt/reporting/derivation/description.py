@@ -11,9 +11,11 @@ from rpgt.notation import printers
 from rpgt.notation.document import Block, Heading, Inline, Reference, Table
 from rpgt.notation.symbols import Math
 from rpgt.reporting.derivation.sources import Subject
+from rpgt.reporting.drawing.plant_letters import PlantLetters
 
 #: The room for a capacity in the table of states, in characters.
 _CAPACITY_WIDTH = 15
+_PLANT_LABELS = " A label gives the good units of each subsystem, and a star marks a repair."
 _SUBSCRIPTED = re.compile(r"\b([A-Za-z]{1,2}_[A-Za-z0-9]{1,4})\b")
 
 
@@ -30,6 +32,7 @@ def states_section(sources: Subject) -> Iterator[Block]:
         ". The system starts in ",
         *_start(sources),
         ". A state's capacity is its weight in the availability.",
+        _PLANT_LABELS if PlantLetters.of(system, range(len(system))).labels else "",
     )
     cells = [[row[column] for column in header] for row in rows]
     yield Table(header, cells, "The states of the system.", label="states")

@@ -178,8 +178,7 @@ class Sources(Subject):
         return self.typesetter.adopted(written(terms, provisional_names()), own)
 
     def shortened(self, values: Sequence[Number]) -> list[sympy.Expr]:
-        """Write values of the `general` kernel: as they are if all are short, or else in steps."""
-        assert self.general is not None
+        """Write some fractions: as they are if all are short, or else in steps."""
         ratios = list(map(as_ratio, values))
         if all(ratio.term_count() <= _SHORT_ENTRY for ratio in ratios):
             return list(map(as_sympy, ratios))

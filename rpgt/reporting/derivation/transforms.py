@@ -14,12 +14,10 @@ from rpgt.model.time_measures import PointValue
 from rpgt.notation.document import Block, Equation
 from rpgt.notation.table import Symbol, indexed
 from rpgt.numerics.rational import Ratio
-from rpgt.numerics.to_sympy import to_sympy
-from rpgt.reporting.derivation.lines import LINE_WIDTH, formula_width
 from rpgt.reporting.derivation.sources import Sources
 
 #: With more terms than this, N(s) or D(s) is left as a determinant.
-_MOST_TERMS = 40
+_MOST_TERMS = 60
 _BY_CRAMERS_RULE = (
     "In transforms these equations are linear, and Cramer's rule gives their solution as a "
     "quotient of two determinants."
@@ -57,9 +55,7 @@ class TransformSteps:
         yield Equation(phi, [above / below])
         yield Equation(self._function(Symbol("R", (), ""), "*"), [(1 - phi) / transforms.s])
         yield "where"
-        yield from self._definition(above, numerator)
-        yield from self._definition(below, denominator)
-        yield from self._sources.typesetter.definitions()
+        yield from self._definitions({above: numerator, below: denominator})
 
     def of_reward(self, measure: LongRunReward, number: int) -> Iterator[Block]:
         """Write the transform of a measure whose renewal equations have been given."""
@@ -81,10 +77,8 @@ class TransformSteps:
         yield "Solving these in transforms gives, from the start,"
         yield Equation(unknown, [above / below])
         yield "where"
-        yield from self._definition(above, numerator)
-        if self._shared is None:
-            yield from self._definition(below, denominator)
-        yield from self._sources.typesetter.definitions()
+        parts = {above: numerator} if self._shared else {above: numerator, below: denominator}
+        yield from self._definitions(parts)
         self._shared = below
 
     def _by_cramers_rule(self) -> Iterator[Block]:
@@ -103,16 +97,15 @@ class TransformSteps:
         name = self._sources.lettering.ours(symbol).name
         return sympy.Function(name + stars)(self._transforms.s)
 
-    def _definition(self, name: sympy.Expr, value: Ratio) -> list[Equation]:
-        """Define N(s) or D(s)."""
-        return self._sources.typesetter.line(name, _one_sum(to_sympy(value)))
+    def _definitions(self, polynomials: dict[sympy.Expr, Ratio]) -> Iterator[Block]:
+        """Define N(s) and D(s), and then their named parts."""
+        typesetter = self._sources.typesetter
+        formulas = self._sources.shortened(list(polynomials.values()))
+        for name, formula in zip(polynomials, formulas, strict=True):
+            yield from typesetter.line(name, formula)
+        yield from typesetter.definitions()[1:]  # one "where" is enough
 
 
 def _is_too_long(*polynomials: Ratio) -> bool:
     """Tell whether one of some formulas is too long to be of use on a page."""
     return any(each.term_count() > _MOST_TERMS for each in polynomials)
-
-
-def _one_sum(formula: sympy.Expr) -> sympy.Expr:
-    """Multiply out a product that is too wide for a line. A sum can break."""
-    return formula if formula_width(formula) <= LINE_WIDTH else sympy.expand_mul(formula)

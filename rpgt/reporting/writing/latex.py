@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from rpgt.notation.document import Table
+from rpgt.notation.document import Picture, Table
+from rpgt.reporting.drawing import tikz
 from rpgt.reporting.writing import latex_text
 from rpgt.reporting.writing.numbering import Display, Document, Kind, Mark
 from rpgt.reporting.writing.pandoc import converted
@@ -27,7 +28,8 @@ _ROW_HEIGHT, _TABLE_MARGINS = 1.25, 5
 
 def latex(document: Document) -> bytes:
     """Write the report. Its plots are files beside it."""
-    header = f"{_HEADER}\n{latex_text.DEFINITIONS}"
+    packages = (line for line in tikz.PREAMBLE if "tikz" in line)  # pandoc loads the others
+    header = "\n".join([*packages, _HEADER, latex_text.DEFINITIONS])
     text = converted(_Latex().json(document), "latex", {}, _OPTIONS, header).decode()
     text = text.replace("\r\n", "\n")
     text = text.replace(r"= \displaystyle", r"= \tall")  # room for a fraction in a table
@@ -45,6 +47,12 @@ class _Latex(TreeWriter):
 
     def lead(self, mark: Mark) -> list[Node]:
         return []
+
+    def image(self, picture: Picture) -> Node:
+        if not picture.tikz:
+            return super().image(picture)
+        opening = rf"\resizebox{{{picture.width:.2f}\linewidth}}{{!}}{{%"
+        return node("RawInline", "latex", f"{opening}\n{picture.tikz.rstrip()}}}")
 
     def before_table(self, table: Table) -> list[Node]:
         rows = len(table.rows) if len(table.rows) <= _SHORT_TABLE else _FIRST_ROWS
