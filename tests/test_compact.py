@@ -47,6 +47,7 @@ def assert_tidy(result):
     helpers = [symbol for symbol in result.steps if re.fullmatch(r"K_\d+", symbol.name)]
     later = set(result.steps)
     for symbol, formula in result.steps.items():
+        assert formula == formula.func(*formula.args)  # it is in SymPy's own form
         assert not formula.free_symbols & later
         later.remove(symbol)
     formulas = [*result.values(), *(result.steps[symbol] for symbol in helpers)]

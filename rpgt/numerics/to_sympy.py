@@ -50,6 +50,26 @@ def to_sympy(ratio: Ratio) -> sympy.Expr:
     return _public_product(number, factors)
 
 
+def product_of(number: sympy.Expr, factors: Sequence[tuple[sympy.Expr, int]]) -> sympy.Expr:
+    """Multiply a number and whole powers: directly, if they are of distinct symbols and sums."""
+    bases = {base for base, _ in factors if base.is_Symbol or base.is_Add}
+    # SymPy takes a number into a lone sum.
+    is_plain = len(bases) == len(factors) and (len(factors) > 1 or number is sympy.S.One)
+    if factors and is_plain and _can_assemble():
+        return _assembled_product(number, factors)
+    return _public_product(number, factors)
+
+
+def sum_of(terms: Sequence[sympy.Expr]) -> sympy.Expr:
+    """Add terms: directly, if none is a sum and no two are alike."""
+    parts = {term.as_coeff_Mul()[1] for term in terms if not term.is_Add}
+    if len(parts) < len(terms) or not _can_assemble():
+        return sympy.Add(*terms)
+    numbers = [term for term in terms if term.is_Number]
+    others = sorted((term for term in terms if not term.is_Number), key=_sympy_order)
+    return _assemble(sympy.Add, [*numbers, *others])
+
+
 def readable_factors(ratio: Ratio) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
     """Split into a number and powers of distinct polynomials, as far as that is quick."""
     scale = fmpq(1)

@@ -35,10 +35,10 @@ _FEW_STATES = 12
 _MOST_STATES_WITH_AGES = 30
 #: How long a fraction may grow while it is worked out, in a small model and in any other.
 _MOST_TERMS_IF_SMALL = 2_000
-_MOST_TERMS = 60
+_MOST_TERMS = 40
 _NEARLY_AS_SHORT = 1.1
-#: A fraction with more terms than this is long: it takes more than about two lines.
-_SHORT_FRACTION = 30
+#: A fraction with more operations than this is long: it takes more than a line or two.
+_SHORT_FRACTION = 60
 #: The letters of the helper symbols, in order of preference.
 _LETTERS = "KZUJ"
 
@@ -92,7 +92,13 @@ class CompactFormulas:
             parts = {part.name: fractions[part] for part in self._profit.parts}
             fractions[self._profit] = profit_formula(self._profit, parts, self._program.formulas)
         ratios = (fractions[each] for each in self._asked)
-        return all(each.term_count() <= _SHORT_FRACTION for each in ratios if type(each) is Ratio)
+        return all(self._is_within(each, _SHORT_FRACTION) for each in ratios if type(each) is Ratio)
+
+    def _is_within(self, ratio: Ratio, operations: int) -> bool:
+        """Tell whether a fraction has at most so many operations. Most fail by their terms."""
+        if ratio.term_count() > 2 * operations + 2:
+            return False
+        return bool(sympy.count_ops(self._readable(ratio)) <= operations)
 
     def as_fractions(self) -> dict[str, sympy.Expr]:
         """Write each measure but the profit as one fraction, given that `fractions_are_short`."""
@@ -119,14 +125,16 @@ class CompactFormulas:
         values: _Values = {}
         for measures in self._groups():
             steps = [self._eliminated[each] for each in measures]
+            if self._fractions.keys().isdisjoint(measures):
+                values.update(zip(measures, steps, strict=True))
+                continue
             fractions = [self._as_fraction(each) for each in measures]
             # Measures that are alike read best in one form, with one denominator.
             values.update(zip(measures, min(fractions, steps, key=_size), strict=True))
         if self._is_small and isinstance(mtsf := values.get(MTSF), Term):
             values[MTSF] = min([mtsf, *self._program.spread(mtsf)], key=lambda each: _size([each]))
         for measure, ratio in self._fractions.items():
-            size = _size([values[measure]])
-            if ratio.term_count() <= 2 * size and sympy.count_ops(self._readable(ratio)) < size:
+            if self._is_within(ratio, _size([values[measure]]) - 1):
                 values[measure] = self._as_fraction(measure)
         return values
 

@@ -10,6 +10,7 @@ import sympy
 
 from rpgt.numerics.straight_line.conversion import argument_of, at_argument, atoms_within
 from rpgt.numerics.straight_line.terms import Atom, Term
+from rpgt.numerics.to_sympy import product_of, sum_of
 
 #: A part as short as λ + μ gets a name only if it is used this often.
 _USES_IF_SHORT = 4
@@ -85,7 +86,7 @@ def written_out(term: Term) -> sympy.Expr:
 def _formula_of(atom: Atom, formulas: Mapping[Atom, sympy.Expr]) -> sympy.Expr:
     """Write an atom whose parts have been written."""
     if atom.meaning is None:
-        return sympy.Add(*(_product(term, formulas) for term in atom.terms))
+        return sum_of([_product(term, formulas) for term in atom.terms])
     if atom.argument is None:
         return atom.meaning
     argument = _product(atom.argument, formulas)
@@ -95,7 +96,5 @@ def _formula_of(atom: Atom, formulas: Mapping[Atom, sympy.Expr]) -> sympy.Expr:
 
 def _product(term: Term, formulas: Mapping[Atom, sympy.Expr]) -> sympy.Expr:
     """Write a term whose atoms have been written."""
-    factors = [formulas[atom] ** power for atom, power in term.powers.items()]
-    if term.coefficient != 1:
-        factors.append(sympy.Rational(int(term.coefficient.p), int(term.coefficient.q)))
-    return sympy.Mul(*factors)
+    number = sympy.Rational(int(term.coefficient.p), int(term.coefficient.q))
+    return product_of(number, [(formulas[atom], power) for atom, power in term.powers.items()])
