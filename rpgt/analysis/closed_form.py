@@ -14,6 +14,7 @@ from rpgt.analysis.transforms import LawTransforms
 from rpgt.errors import ModelError, listing, located, refusal
 from rpgt.expressions.parser import parse
 from rpgt.expressions.tree import ONE, Expression
+from rpgt.model.discrete import whole_steps
 from rpgt.model.measures import StateProbability
 from rpgt.model.system import System
 from rpgt.model.time_measures import (
@@ -26,6 +27,7 @@ from rpgt.model.time_measures import (
 )
 from rpgt.numerics.formulas import as_ratio
 from rpgt.numerics.in_one_variable import is_rational_in
+from rpgt.numerics.modes import InSteps, InTime, Modes
 from rpgt.numerics.partial_fractions import exact_inverse, numeric_inverse
 from rpgt.numerics.rational import Ratio
 from rpgt.numerics.to_sympy import to_sympy
@@ -85,7 +87,7 @@ class _NeedsNumbers(ModelError):
 
 
 #: Inverts a system's transform of a curve, for a time.
-_Inverter = Callable[[LawTransforms, Ratio, sympy.Expr], ClosedForm]
+_Inverter = Callable[[LawTransforms, Ratio, Modes], ClosedForm]
 
 
 def _with_values(system: System, names: list[str]) -> System:
@@ -117,7 +119,9 @@ def _assembled(system: System, measure: AtTime, invert: _Inverter) -> ClosedForm
         if ratio.is_zero():
             return ClosedForm(sympy.S.Zero)
         t = to_sympy(formulas_for(own)[0].value(time))
-        return invert(transforms, ratio, t)
+        if own.is_discrete and t.is_number:
+            whole_steps(np.array([float(t)]))
+        return invert(transforms, ratio, InSteps(t) if own.is_discrete else InTime(t))
 
     if not isinstance(measure.curve, IntervalReliability):
         assert measure.time is not None
@@ -144,7 +148,7 @@ def _assembled(system: System, measure: AtTime, invert: _Inverter) -> ClosedForm
     return total
 
 
-def _in_parameters(transforms: LawTransforms, ratio: Ratio, t: sympy.Expr) -> ClosedForm:
+def _in_parameters(transforms: LawTransforms, ratio: Ratio, modes: Modes) -> ClosedForm:
     """Invert exactly."""
     known = transforms.system.values.known
     values = {sympy.Symbol(name): sympy.Rational(*known[name].as_integer_ratio()) for name in known}
@@ -152,20 +156,20 @@ def _in_parameters(transforms: LawTransforms, ratio: Ratio, t: sympy.Expr) -> Cl
     def is_negative(discriminant: sympy.Expr) -> bool:
         return bool(discriminant.xreplace(values).is_negative)
 
-    formula = exact_inverse(transforms.formulas, ratio, transforms.s, t, is_negative)
+    formula = exact_inverse(transforms.formulas, ratio, transforms.s, modes, is_negative)
     if formula is None:
         raise _NeedsNumbers
     return ClosedForm(formula, (_LIMIT_NOTE,) if _divides_by_a_difference(formula) else ())
 
 
-def _in_numbers(transforms: LawTransforms, ratio: Ratio, t: sympy.Expr) -> ClosedForm:
+def _in_numbers(transforms: LawTransforms, ratio: Ratio, modes: Modes) -> ClosedForm:
     """Invert with decimal poles and coefficients."""
     if any(key != transforms.s for key in ratio.field.variables):
         raise refusal(
             "a law, a probability or a price has a function or a root of a number in it.",
             "Give that number a name, as a parameter.",
         )
-    formula, cancelling = numeric_inverse(ratio, transforms.s, t)
+    formula, cancelling = numeric_inverse(ratio, transforms.s, modes)
     return ClosedForm(formula, digits=_PRINTED_DIGITS + cancelling)
 
 

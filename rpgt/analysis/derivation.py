@@ -215,7 +215,8 @@ class Derivation(ExactResult[sympy.Expr]):
         if self._uses_kernel:
             blocks.append(self._byline())
         if self._in_time:
-            blocks.append("The formulas in time are the inverses of their Laplace transforms.")
+            source = "generating functions" if self._system.is_discrete else "Laplace transforms"
+            blocks.append(f"The formulas in time are the inverses of their {source}.")
         return blocks
 
     def _data(self) -> dict[str, object]:

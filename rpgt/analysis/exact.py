@@ -157,7 +157,9 @@ class Analysis:
                 return 1.0
             if self.arithmetic.is_zero(variance):
                 return math.inf
-            return _VARIANCE_GAIN * (1 + to_float(mean * mean / variance))
+            return _VARIANCE_GAIN * (
+                1 + to_float(mean * (mean + int(self.system.is_discrete)) / variance)
+            )
         if not isinstance(measure, Profit):
             return max(len(measure.parts), 1)
         assert isinstance(self.arithmetic, Floats)
@@ -210,6 +212,8 @@ class Analysis:
             return mean
         moment = second_moment(self.kernel, self.method)
         variance = moment - mean * mean
+        if self.system.is_discrete:
+            variance = variance - mean  # each step, taken as an exponential time, adds 1
         if isinstance(self.arithmetic, Arrays):
             if np.any(np.asarray(variance) * _GREATEST_RATIO_IN_DOUBLES < np.asarray(moment)):
                 raise FloatingPointError  # so that a sweep is split down to single points

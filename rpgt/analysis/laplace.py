@@ -73,6 +73,11 @@ def laplace(
     """
     names = [measures] if isinstance(measures, str) else measures
     system = read(model, values, clocks, measures=names, as_curves=True)
+    if system.is_discrete:
+        raise refusal(
+            "a model in discrete time has no Laplace transforms.",
+            'For a curve as a formula, ask derive for "reliability(n)" or "availability(n)".',
+        )
     curves = [curve for curve in system.asked if isinstance(curve, Curve)]
     if not names:
         curves = [RELIABILITY, *map(PointValue, system.measures.long_run)]

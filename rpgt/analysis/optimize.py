@@ -117,7 +117,7 @@ def optimize(
         constraint.check_names(system)
     chosen = system.asked[0]
     minimized = not chosen.more_is_better if minimize is None else bool(minimize)
-    box = Box.of(ranges, [*whole, *system.size_parameters])
+    box = Box.of(ranges, [*whole, *system.whole_parameters])
     loss = Loss(_problem(system, box, chosen, minimized, constraints), box)
 
     trials = search_integers(loss) if box.is_whole.any() else search(loss)

@@ -140,12 +140,13 @@ class _Domain:
     """The values of one parameter at which all of some systems are valid."""
 
     def __init__(self, systems: Sequence[System], parameter: str) -> None:
-        if any(parameter in system.size_parameters for system in systems):
-            raise refusal(
-                "it sets the size of the plant, and so takes only whole values.",
-                "Use sweep, or optimize with a constraint.",
-                Place.parameter(parameter),
-            )
+        for system in systems:
+            if reason := system.whole_parameters.get(parameter):
+                raise refusal(
+                    f"it {reason}, and so takes only whole values.",
+                    "Use sweep, or optimize with a constraint.",
+                    Place.parameter(parameter),
+                )
         self.parameter = parameter
         self._validities = [Validity(system, [parameter]) for system in systems]
 

@@ -96,13 +96,13 @@ def sensitivity(
     free = [name for name, definition in system.parameters.items() if not definition.names]
     if not free:
         raise refusal("the model has no parameters.", "Name its rates and costs under parameters.")
-    sizes = [name for name in free if name in system.size_parameters]
-    free = [name for name in free if name not in sizes]
+    whole = {name: reason for name, reason in system.whole_parameters.items() if name in free}
+    free = [name for name in free if name not in whole]
 
     effects = {}
     kinks = {}
     notes = untied(system, free)
-    notes += [f"{name} is left out: it sets the size of the plant. Use sweep." for name in sizes]
+    notes += [f"{name} is left out: it {reason}. Use sweep." for name, reason in whole.items()]
     with precise():
         directions = {name: _direction(system, name, free) for name in free}
         response = _Response(system, chosen, directions)

@@ -18,7 +18,9 @@ from rpgt.formats.toml_keys import (
     state_key,
 )
 from rpgt.model.attributes import EDGE_KEYS, GRAPH_KEYS, STATE_KEYS
+from rpgt.model.discrete import is_discrete
 from rpgt.model.graph import Description, Model
+from rpgt.model.keys import TIME_KEY
 from rpgt.model.positions import POSITION_KEY, read_position
 from rpgt.model.reader import as_table, read
 
@@ -38,7 +40,7 @@ def from_tables(document: Table) -> Model | Description:
     """Build and check the model, or the replacement policy, that a parsed file describes."""
     _require_format(document)
     faults = Faults()
-    top = keyed(document, ("format", *GRAPH_KEYS, *_SECTIONS), TOP_LEVEL, faults)
+    top = keyed(document, ("format", TIME_KEY, *GRAPH_KEYS, *_SECTIONS), TOP_LEVEL, faults)
     top.pop("format", None)
     sections = _pop_sections(top)
     _check_titles(top, faults)
@@ -101,6 +103,8 @@ class _DiagramReader:
         self._model = Model()
         self._model.graph.update(top)
         self._faults = faults
+        #: The attribute that a transition with a lone value has.
+        self._bare_key = "probability" if is_discrete(top) else "rate"
         #: The state that each key names. The two differ where a state has an `id`.
         self._states: dict[Hashable, Hashable] = {}
 
@@ -167,12 +171,12 @@ class _DiagramReader:
     def _edge_attributes(self, source: Hashable, target: Hashable, entry: object) -> Table:
         """Take a transition's table of attributes, or its rate alone."""
         if not isinstance(entry, dict):
-            return {"rate": entry}
+            return {self._bare_key: entry}
         attributes = keyed(entry, EDGE_KEYS, Place.transition(source, target), self._faults)
         # A key that was left out may be a misspelt rate or clock. One slip gives one fault.
         has_bad_key = len(attributes) < len(entry)
         if has_bad_key and "rate" not in attributes and "clock" not in attributes:
-            return {"rate": 1}
+            return {self._bare_key: 1}
         return attributes
 
 

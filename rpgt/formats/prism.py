@@ -65,6 +65,8 @@ def export(
 
 def to_prism(system: System) -> str:
     """Write a checked model as the text of a PRISM file."""
+    if system.is_discrete:
+        raise refusal("a model in discrete time cannot be exported.", "Save it as TOML.")
     if len(system.initial) > 1:
         problem = "PRISM has no initial distribution."
         raise refusal(problem, "Export the model once for each initial state.", "initial")

@@ -13,7 +13,9 @@ from rpgt.formats.toml_keys import ARROW, DASHES, FORMAT, state_key
 from rpgt.formats.toml_text import document_text, law_text
 from rpgt.laws import Law
 from rpgt.model.attributes import EDGE_KEYS, SCALAR_KEYS, STATE_KEYS, Attributes
+from rpgt.model.discrete import DISCRETE
 from rpgt.model.graph import Description, ModelGraph
+from rpgt.model.keys import TIME_KEY
 from rpgt.model.ordered import renamed_initial
 from rpgt.model.positions import POSITION_KEY, Position, positions_of
 from rpgt.model.reader import declared_clocks, read
@@ -25,6 +27,7 @@ _Positions = dict[Hashable, Position]
 
 _SIZED_PLANT_FORMAT = 2
 _POSITIONS_FORMAT = 2
+_DISCRETE_FORMAT = 2
 
 
 def to_toml(model: ModelGraph | Description) -> str:
@@ -40,11 +43,13 @@ def to_toml(model: ModelGraph | Description) -> str:
     if top["initial"] is not None:
         in_file = {state: state_key(key) for state, key in keys.items()}
         top["initial"] = renamed_initial(top["initial"], in_file)
+    top[TIME_KEY] = DISCRETE if system.is_discrete else None
     positions = positions_of(model)
     top["format"] = max(
         format_needed(system.clocks.values(), system.values),
         _attributes_format(model),
         _POSITIONS_FORMAT if positions else FORMAT,
+        _DISCRETE_FORMAT if system.is_discrete else FORMAT,
     )
     clocks = declared_clocks(graph.get("clocks"), Faults())
     laws = {name: law_text(law, Place.clock(name)) for name, law in clocks.items()}

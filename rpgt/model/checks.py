@@ -11,9 +11,10 @@ import numpy as np
 
 from rpgt.errors import Faults, ModelError, closest, refusal, suggest
 from rpgt.expressions.parser import parse
-from rpgt.expressions.tree import Expression
+from rpgt.expressions.tree import Expression, Sum
 from rpgt.expressions.values import Values, is_between, show
 from rpgt.faults import Place
+from rpgt.laws import SUM_TOLERANCE
 from rpgt.model.branches import check_sums
 from rpgt.model.measures import BusyPeriod, Profit, Visits
 from rpgt.model.system import System
@@ -25,6 +26,7 @@ _LARGEST = 1e300
 # One faulty kind may be shared by very many states or edges.
 _MOST_PLACES_OF_A_KIND = 10
 _MOST_FAULTS = 1000
+_WHOLE_STEP = 1 + SUM_TOLERANCE
 _LONGEST_FACTOR_NAME = 50
 _WHERE_VALUES_GO = "under parameters, or with --set (values= in Python)"
 
@@ -96,8 +98,8 @@ class BoundedExpression(NamedTuple):
     expression: Expression
     attribute: str
     most: float
-    owner: Literal["state", "transition", "initial", "measure"]
-    #: The number of the state kind, transition kind, initial state or asked measure that has it.
+    owner: Literal["state", "transition", "initial", "measure", "step"]
+    #: The number of the state kind, transition kind, state or asked measure that has it.
     kind: int
 
     @property
@@ -109,7 +111,9 @@ class BoundedExpression(NamedTuple):
 def bounded_expressions(system: System) -> Iterator[BoundedExpression]:
     """Give each number on a transition or a state, with its range."""
     for kind, edge in enumerate(system.transition_kinds):
-        if edge.rate is not None:
+        if edge.rate is not None and system.is_discrete:
+            yield BoundedExpression(edge.rate, "probability", 1.0, "transition", kind)
+        elif edge.rate is not None:
             yield BoundedExpression(edge.rate, "rate", _LARGEST, "transition", kind)
         if edge.sojourn is not None:
             yield BoundedExpression(edge.sojourn, "sojourn", _LARGEST, "transition", kind)
@@ -118,6 +122,9 @@ def bounded_expressions(system: System) -> Iterator[BoundedExpression]:
         if state.sojourn is not None:
             yield BoundedExpression(state.sojourn, "sojourn", _LARGEST, "state", kind)
         yield BoundedExpression(state.capacity, "capacity", 1.0, "state", kind)
+    for total, source in system.step_totals.items():
+        if isinstance(total.root, Sum):
+            yield BoundedExpression(total, "sum of the probabilities", _WHOLE_STEP, "step", source)
     for start, probability in system.initial.items():
         yield BoundedExpression(probability, "probability", 1.0, "initial", start)
     for number, measure in enumerate(system.asked):
@@ -169,6 +176,8 @@ def _places(system: System, bounded: BoundedExpression) -> list[Place]:
         return [Place("other", f"measure {system.asked[bounded.kind]}")]
     if bounded.owner == "initial":
         return [Place("other", f"initial: {system.state_place(bounded.kind)}")]
+    if bounded.owner == "step":
+        return [system.state_place(bounded.kind)]
     if bounded.owner == "state":
         states = np.flatnonzero(system.kind_of_state == bounded.kind)
         return [system.state_place(state) for state in states[:_MOST_PLACES_OF_A_KIND]]
@@ -191,6 +200,8 @@ def _require_in_range(bounded: BoundedExpression, values: Values) -> None:
 
 def _range_remedy(number: Fraction, most: float) -> str:
     """Say which bound a number has passed."""
+    if most == _WHOLE_STEP:
+        return "In one step they can add up to 1 at most."
     if most == 1 and not 0 <= number <= 1:
         return "Make it between 0 and 1."
     if number < 0:

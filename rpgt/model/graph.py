@@ -60,6 +60,8 @@ class Model(OrderedGraph):
         An expression in the measures and parameters, such as ``"1000*availability - 50"``.
     restart : bool, default False
         Whether every clock starts afresh on every transition, as in a semi-Markov process.
+    time : {"continuous", "discrete"}, default "continuous"
+        In discrete time each transition has a `probability` per step, and the rest of 1 stays put.
     **attributes
         Attributes of the graph for other tools, such as `color`. An unusual one gets a warning.
 
@@ -84,6 +86,7 @@ class Model(OrderedGraph):
         initial: Hashable | Mapping[Any, ExpressionLike] | None = None,
         profit: ExpressionLike | None = None,
         restart: bool | None = None,
+        time: Literal["continuous", "discrete"] | None = None,
         **attributes: Any,
     ) -> None:
         # networkx builds one graph from another by calling the class with it.
@@ -105,6 +108,7 @@ class Model(OrderedGraph):
             initial=_copied(initial),
             profit=profit,
             restart=restart,
+            time=time,
         )
         self.graph.update(given)
 

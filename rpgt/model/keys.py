@@ -10,6 +10,8 @@ from rpgt.faults import Fault
 #: The attributes of a graph that hold one value each, and those that hold tables.
 SCALAR_KEYS = ("name", "source", "initial", "profit", "restart")
 GRAPH_KEYS = (*SCALAR_KEYS, "parameters", "clocks", "printed")
+# `time` is not listed: a key such as `times` is no slip for it. See discrete.py.
+TIME_KEY = "time"
 # `pos` is not listed: a key such as `post` is no slip for it. See positions.py.
 STATE_KEYS = ("status", "capacity", "busy", "visit", "label", "sojourn", "paused")
 EDGE_KEYS = ("rate", "clock", "probability", "sojourn", "visit", "restart")
@@ -71,7 +73,8 @@ def ignored_attributes(given: Iterable[str], keys: tuple[str, ...]) -> list[str]
 
 def _unknown(given: Iterable[str], keys: tuple[str, ...]) -> list[str]:
     """Leave out our `keys`, and the usual attributes of other tools."""
-    return [key for key in given if key not in keys and key not in _FOREIGN]
+    ours = (*keys, TIME_KEY) if keys is GRAPH_KEYS else keys
+    return [key for key in given if key not in ours and key not in _FOREIGN]
 
 
 def _homes(key: str) -> list[str]:

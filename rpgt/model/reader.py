@@ -32,6 +32,7 @@ from rpgt.model.checks import (
     check_overrides,
 )
 from rpgt.model.clock_checks import check_clock_names, idle_pauses
+from rpgt.model.discrete import check_time, in_steps, is_discrete
 from rpgt.model.graph import ClockLaws, Description, ModelGraph, ParameterValues
 from rpgt.model.keys import GRAPH_KEYS, ignored_attributes, misspelt_keys
 from rpgt.model.numbering import number_edges, number_states
@@ -107,6 +108,11 @@ def read(
         values=Values({}),
         restart=_read_restart(graph.get("restart"), faults),
     )
+    check_time(graph, faults)
+    if is_discrete(graph):
+        if has_stand_ins:
+            faults.raise_any()  # a stand-in has a rate, which is no fault of the user's
+        system = in_steps(system, faults)
     if blueprint is not None:
         system = _at_own_size(with_blueprint(system, blueprint, measures), parameters, faults)
 

@@ -8,7 +8,7 @@ point at their kinds.
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, get_args
 
@@ -121,6 +121,10 @@ class System:
     size: Size = ()
     #: Repairmen who keep their measures at a size that gives them no work.
     on_call: tuple[str, ...] = ()
+    #: Whether time counts steps. Each rate is then a probability per step: see discrete.py.
+    is_discrete: bool = False
+    #: Each sum of those that must not pass 1, with the first state that has it.
+    step_totals: dict[Expression, int] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.states)
@@ -321,7 +325,18 @@ class System:
     def size_parameters(self) -> tuple[str, ...]:
         """The parameters that set the size of the diagram, also by way of other parameters."""
         counts = () if self.sizing is None else self.sizing.blueprint.counts
-        names = dict.fromkeys(name for count in counts for name in count.names)
+        return self._behind(counts)
+
+    @cached_property
+    def whole_parameters(self) -> dict[str, str]:
+        """The parameters that take only whole values, each with the reason."""
+        steps = self._behind(self.measure_arguments() if self.is_discrete else ())
+        sizes = dict.fromkeys(self.size_parameters, "sets the size of the plant")
+        return dict.fromkeys(steps, "counts steps") | sizes
+
+    def _behind(self, expressions: Sequence[Expression]) -> tuple[str, ...]:
+        """List the parameters in some expressions, and those that define them."""
+        names = dict.fromkeys(name for each in expressions for name in each.names)
         for name, definition in reversed(self.parameters.items()):
             if name in names:
                 names |= dict.fromkeys(definition.names)

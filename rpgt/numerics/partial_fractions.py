@@ -15,6 +15,7 @@ from flint import acb, arb, ctx, fmpq, fmpq_poly
 
 from rpgt.numerics.formulas import Formulas
 from rpgt.numerics.in_one_variable import coefficients
+from rpgt.numerics.modes import Coefficients, Modes
 from rpgt.numerics.polynomials import Polynomial, too_large
 from rpgt.numerics.rational import Ratio
 from rpgt.numerics.surds import Surd
@@ -41,7 +42,7 @@ def exact_inverse(
     formulas: Formulas,
     ratio: Ratio,
     s: sympy.Symbol,
-    time: sympy.Expr,
+    modes: Modes,
     is_negative: Callable[[sympy.Expr], bool],
 ) -> sympy.Expr | None:
     """Invert in the parameters, or give None if a pole needs more than a square root.
@@ -63,14 +64,14 @@ def exact_inverse(
             case [b, a]:
                 root = -b / a
                 parts = map(to_sympy, _principal_part(numerator, denominator, root, order))
-                terms.append(_polynomial(list(parts), time) * sympy.exp(to_sympy(root) * time))
+                terms.append(modes.real(list(parts), to_sympy(root)))
             case [c, b, a]:
                 surd = Surd(formulas, b * b - 4 * a * c)
                 found = _principal_part(numerator, denominator, (surd.root - b) / (2 * a), order)
                 pair = _Pair(to_sympy(-b / (2 * a)), to_sympy(1 / (2 * a)), to_sympy(surd.square))
                 even, odd = zip(*(map(to_sympy, surd.split(each)) for each in found), strict=True)
                 waves = pair.waves if is_negative(pair.discriminant) else pair.exponentials
-                terms.append(waves(_polynomial(even, time), _polynomial(odd, time), time))
+                terms.append(waves(even, odd, modes))
     return sympy.Add(*terms)
 
 
@@ -81,36 +82,33 @@ class _Pair(NamedTuple):
     scale: sympy.Expr
     discriminant: sympy.Expr
 
-    def exponentials(self, even: sympy.Expr, odd: sympy.Expr, time: sympy.Expr) -> sympy.Expr:
-        """Write their terms as two exponentials."""
-        roots = (sign * sympy.sqrt(self.discriminant) for sign in (1, -1))
-        return sympy.Add(
-            *((even + odd * r) * sympy.exp((self.centre + self.scale * r) * time) for r in roots)
-        )
+    def exponentials(self, even: Coefficients, odd: Coefficients, modes: Modes) -> sympy.Expr:
+        """Write their terms apart."""
+        terms = []
+        for root in (sign * sympy.sqrt(self.discriminant) for sign in (1, -1)):
+            parts = [a + b * root for a, b in zip(even, odd, strict=True)]
+            terms.append(modes.real(parts, self.centre + self.scale * root))
+        return sympy.Add(*terms)
 
-    def waves(self, even: sympy.Expr, odd: sympy.Expr, time: sympy.Expr) -> sympy.Expr:
+    def waves(self, even: Coefficients, odd: Coefficients, modes: Modes) -> sympy.Expr:
         """Write their terms as a damped wave."""
         root = sympy.sqrt(-self.discriminant)
-        angle = self.scale * root * time
-        wave = 2 * even * sympy.cos(angle) - 2 * odd * root * sympy.sin(angle)
-        return wave * sympy.exp(self.centre * time)
+        return modes.wave(even, [each * root for each in odd], self.centre, self.scale * root)
 
 
-def numeric_inverse(ratio: Ratio, s: sympy.Symbol, time: sympy.Expr) -> NumericInverse:
+def numeric_inverse(ratio: Ratio, s: sympy.Symbol, modes: Modes) -> NumericInverse:
     """Invert a function of s alone. Its poles are found in ball arithmetic. Use `precise()`."""
     above, below = (_in_rationals(coefficients(ratio.field, each, s)) for each in _fraction(ratio))
     bits = ctx.prec
     while bits <= _MOST_BITS:
         with ctx.workprec(bits):
-            if (found := _at_this_precision(above, below, time)) is not None:
+            if (found := _at_this_precision(above, below, modes)) is not None:
                 return found
         bits *= 4
     raise too_large("its poles are too close together")
 
 
-def _at_this_precision(
-    above: fmpq_poly, below: fmpq_poly, time: sympy.Expr
-) -> NumericInverse | None:
+def _at_this_precision(above: fmpq_poly, below: fmpq_poly, modes: Modes) -> NumericInverse | None:
     """Invert at the present precision, or give None if that leaves too few digits."""
     numerator, denominator = ([acb(c) for c in each.coeffs()] for each in (above, below))
     # Of two conjugate poles, one stands for both.
@@ -141,12 +139,12 @@ def _at_this_precision(
 
     terms = []
     for (root, _), found in zip(roots, parts, strict=True):
-        amplitude = _polynomial([decimal(c.real) for c in found], time)
+        real = [decimal(c.real) for c in found]
         if root.imag > 0:
-            angle = decimal(root.imag) * time
-            lag = _polynomial([decimal(c.imag) for c in found], time)
-            amplitude = 2 * amplitude * sympy.cos(angle) - 2 * lag * sympy.sin(angle)
-        terms.append(amplitude * sympy.exp(decimal(root.real) * time))
+            imaginary = [decimal(c.imag) for c in found]
+            terms.append(modes.wave(real, imaginary, decimal(root.real), decimal(root.imag)))
+        else:
+            terms.append(modes.real(real, decimal(root.real)))
     return NumericInverse(sympy.Add(*terms), cancelling)
 
 
@@ -209,8 +207,3 @@ def _taylor(polynomial: list[Coefficient], point: Coefficient, terms: int) -> li
             rest[position] = rest[position] + rest[position - 1] * point
         found.append(rest.pop() if rest else point * 0)
     return found
-
-
-def _polynomial(parts: Sequence[sympy.Expr], time: sympy.Expr) -> sympy.Expr:
-    """Write Σ c_k·tᵏ/k!."""
-    return sympy.Add(*(c * time**k / math.factorial(k) for k, c in enumerate(parts)))

@@ -147,7 +147,11 @@ def _first_terms(
     time = typeset(sources.lettering.letter("t"))
     for state in stated:
         left = sources.of_time(symbols[state])
-        if isinstance(measure, TransitionCount):
+        if isinstance(measure, TransitionCount) and sources.system.is_discrete:
+            name = symbols[state]
+            later = Math(f"{name.text}({time.text} + 1)", f"{name.latex}({time.latex} + 1)")
+            left = joined([later, left], " - ")
+        elif isinstance(measure, TransitionCount):
             left = Math(
                 f"d{left.text}/d{time.text}", rf"\mathrm{{d}}{left.latex}/\mathrm{{d}}{time.latex}"
             )

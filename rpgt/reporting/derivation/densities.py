@@ -59,6 +59,8 @@ def route_densities(kernel: Kernel) -> dict[Route, Density]:
         if occupancy is not None:
             intensity = _intensity(kernel, _last_edges(kernel, route), occupancy.clocks)
             formula = occupancy.probability * intensity
+            if kernel.system.is_discrete:
+                formula = formula.subs(_T, _T - 1)  # the transition is the last of t steps
             densities[route] = Density(formula, occupancy.is_explicit)
     return densities | _staggered_densities(kernel)
 
@@ -131,6 +133,7 @@ def _occupancies(kernel: Kernel) -> Iterator[_Occupancy]:
     assert isinstance(formulas, Formulas)
     names = kernel.system.states
     lettering = Lettering.of(kernel.system)
+    term = _term_in_steps if kernel.system.is_discrete else _term
     starts = kernel.stays.starts
     starts = np.setdiff1d(starts, kernel.dynamics.overlapping(starts, kernel.carries))
     for states, subchain in kernel.dynamics.subchains(starts, kernel.carries):
@@ -148,7 +151,7 @@ def _occupancies(kernel: Kernel) -> Iterator[_Occupancy]:
                 i, k = int(states[start]), int(states[state])
                 if solved:
                     terms = [
-                        _term(to_sympy(coefficient), power, to_sympy(sums.poles[pole]))
+                        term(to_sympy(coefficient), power, to_sympy(sums.poles[pole]))
                         for (pole, power), coefficient in solved.get(state, {}).items()
                     ]
                     probability = sympy.Add(*terms)
@@ -161,6 +164,13 @@ def _occupancies(kernel: Kernel) -> Iterator[_Occupancy]:
 def _term(coefficient: sympy.Expr, power: int, rate: sympy.Expr) -> sympy.Expr:
     """Make c·tᵐ/m!·exp(−rate·t)."""
     return coefficient * _T**power * sympy.exp(-rate * _T) / math.factorial(power)
+
+
+def _term_in_steps(coefficient: sympy.Expr, power: int, leaving: sympy.Expr) -> sympy.Expr:
+    """Make the probability of staying put for t steps. With no clocks, the power of t is 0."""
+    assert power == 0
+    staying = sympy.factor_terms(1 - leaving)
+    return coefficient * (sympy.Function("delta")(_T) if staying == 0 else staying**_T)
 
 
 def _function(name: str) -> sympy.Expr:

@@ -90,9 +90,10 @@ def _probabilities(sources: Sources, kernel: Kernel) -> Iterator[Block]:
         cell = typesetter.cell(formula, _PROBABILITY_WIDTH)
         rows.append((density, (sources.probability(route), EQUALS, cell)))
     yield Reference("transitions"), " gives each transition from one regeneration to the next."
+    first = "Probability at each step" if sources.system.is_discrete else "Density"
     caption = "Transitions between regeneration points."
     if shown:
-        yield Table(("Density", "Probability"), rows, caption, label="transitions")
+        yield Table((first, "Probability"), rows, caption, label="transitions")
     else:
         yield Table(("Probability",), [row[1:] for row in rows], caption, label="transitions")
     yield from typesetter.definitions()

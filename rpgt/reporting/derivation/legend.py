@@ -14,6 +14,12 @@ from rpgt.notation.table import Symbol
 from rpgt.reporting.derivation.lines import joined
 from rpgt.reporting.derivation.sources import Subject
 
+_IN_STEPS = (
+    "Time is discrete, and t counts steps. A convolution is a sum over the steps. So is a "
+    "transform, which is the generating function at the exponential of minus s. Where it appears, "
+    "δ is 1 at 0, and 0 elsewhere."
+)
+
 
 class _Row(NamedTuple):
     """A family of symbols, and its meaning."""
@@ -35,6 +41,8 @@ def notation_section(sources: Subject) -> Iterator[Block]:
         rows.append(_Row(symbol.math, symbol.meaning))
     yield Heading("Notation", label="notation")
     yield Reference("symbols"), " lists the symbols."
+    if sources.system.is_discrete:
+        yield sources.worded(_IN_STEPS)
     yield Table(("Symbol", "Meaning"), rows, "Notation.", label="symbols")
 
 
@@ -48,11 +56,12 @@ def _kernel_rows(sources: Subject) -> list[_Row]:
     general = sources.lettering.general
     of_time = sources.of_time
     via = sources.ours(Symbol("p", ("i", "j"), "", ("k",)))
+    law, total = ("probability", "sum") if sources.system.is_discrete else ("density", "integral")
     return [
         _Row(
             _listed(of_time(general("q", "i", "j")), of_time(general("Q", "i", "j"))),
-            "density and distribution of the time from regenerative state i to the next "
-            "regeneration, in j",
+            f"{law} and distribution of the time from "
+            "regenerative state i to the next regeneration, in j",
         ),
         _Row(
             _listed(general("p", "i", "j"), via),
@@ -61,7 +70,7 @@ def _kernel_rows(sources: Subject) -> list[_Row]:
         ),
         _Row(
             general("m", "i", "j"),
-            "contribution of that transition to the mean time: the integral of t times its density",
+            f"contribution of that transition to the mean time: the {total} of t times its {law}",
         ),
         _Row(general("mu", "i"), "mean sojourn time in state i"),
         _Row(general("mu'", "i"), "mean time from entering state i to the next regeneration"),

@@ -53,7 +53,9 @@ class TransformSteps:
         above, below = (self._function(indexed(letter, number, "")) for letter in "ND")
         yield "Solving these in Laplace-Stieltjes transforms gives, from the start,"
         yield Equation(phi, [above / below])
-        yield Equation(self._function(Symbol("R", (), ""), "*"), [(1 - phi) / transforms.s])
+        s = transforms.s
+        of_one = 1 - sympy.exp(-s) if self._sources.system.is_discrete else s
+        yield Equation(self._function(Symbol("R", (), ""), "*"), [(1 - phi) / of_one])
         yield "where"
         yield from self._definitions({above: numerator, below: denominator})
 

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rpgt.model.discrete import whole_steps
 from rpgt.model.measures import TimeShare
 from rpgt.model.time_measures import (
     Curve,
@@ -54,6 +55,9 @@ def at_time(
     precision: float,
 ) -> Estimates:
     """Estimate some curves at one time, to a relative `precision` or as well as `events` allow."""
+    if machine.system.is_discrete:
+        lengths = (float(machine.system.values(x)) for curve in curves for x in curve.arguments)
+        time = float(whole_steps(np.array([time, *lengths]))[0])
     last_event = machine.events + events
     observer = _Observer(machine, curves, time, scales.smooth_span(time) * math.sqrt(precision))
     exact = observer.exact_values()

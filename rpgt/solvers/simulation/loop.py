@@ -69,6 +69,8 @@ class Tables(NamedTuple):
     ended_clock: np.ndarray
     #: By clock: whether some fixed time has a positive probability, so that a tie is possible.
     has_atoms: np.ndarray
+    #: Whether time counts steps. A wait is then an exponential time rounded up, which is geometric.
+    in_steps: bool
 
 
 class Clocks(NamedTuple):
@@ -174,6 +176,7 @@ def advance(
     first_ended = tables.first_ended
     ended_clock = tables.ended_clock
     has_atoms = tables.has_atoms
+    in_steps = tables.in_steps
     remaining, started_with, origin, samples, next_sample = clocks
     present_origin = origin[-1]
     start, stop, durations, last_states = runs
@@ -186,6 +189,8 @@ def advance(
         # Find what ends the sojourn: a rate, or the clock in the slot `winner`.
         slots = _slots(first_slot, state)
         wait = rng.standard_exponential() * mean_wait[state]
+        if in_steps:
+            wait = np.floor(wait) + 1
         winner = NONE
         for slot in slots:
             clock = slot_clock[slot]

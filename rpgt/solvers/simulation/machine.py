@@ -29,6 +29,7 @@ from rpgt.solvers.simulation.tables import ageing_laws, effects_of, live_edges, 
 # A loop returns after this many events, so that progress is shown and Ctrl-C takes effect.
 _EVENTS_PER_CALL = 4_000_000
 # Samples are drawn in batches. Large ones are faster, but all of them must fit in memory.
+_JUST_AFTER = 1 + 1e-12
 _SMALLEST_BATCH = 256
 _LARGEST_BATCH = 16_384
 _SAMPLES_HELD = 4_000_000
@@ -163,6 +164,8 @@ class Machine:
         """
         if stop is None:
             stop = self._no_edges
+        if self.system.is_discrete:
+            time = np.ceil(time) * _JUST_AFTER  # only just after a step has the system no memory
         totals = self.total()
         plan = Runs(replica.state, stop, np.empty(runs), np.empty(runs, dtype=int))
         tables = self._probe_tables if replica.is_probe else self._tables
@@ -171,7 +174,7 @@ class Machine:
 
         def step(position: Position, allowed: int) -> Outcome:
             outcome: Outcome
-            if self._laws:
+            if self._laws or tables.in_steps:
                 outcome = advance(tables, clocks, plan, totals, position, allowed, self.rng)
             else:
                 outcome = advance_by_rates(tables, plan, totals, position, allowed, self.rng)

@@ -99,6 +99,10 @@ def make_tables(
     size = len(system)
     by_rate = edges.clock == NONE
     exit_rate = np.bincount(edges.source[by_rate], edges.weight[by_rate], minlength=size)
+    if system.is_discrete:
+        # The rate at which a whole step passes with the probability of staying put.
+        with np.errstate(divide="ignore"):
+            exit_rate = -np.log1p(-np.minimum(exit_rate, 1))
 
     # A group on a clock is a slot.
     begins_group = edges.begins_group
@@ -115,6 +119,7 @@ def make_tables(
         first_ended=effects.ended.indptr.astype(np.uint64),
         ended_clock=effects.ended.indices.astype(np.uint64),
         has_atoms=np.array([len(law.atoms) > 0 for law in laws.values()], dtype=bool),
+        in_steps=system.is_discrete,
     )
 
 

@@ -28,6 +28,7 @@ from rpgt.solvers.transient.curves import Approximation, FoundCurve, Reward
 from rpgt.solvers.transient.exponential import MatrixExponential
 from rpgt.solvers.transient.inversion import LaplaceInversion
 from rpgt.solvers.transient.phases import phase_chain
+from rpgt.solvers.transient.steps import MatrixPowers
 
 
 def find_curves(
@@ -70,6 +71,8 @@ def _of_rewards(system: System, rewards: Sequence[Reward], times: np.ndarray) ->
 
 def _interval_reliability(system: System, length: float, times: np.ndarray) -> FoundCurve:
     """Find the probability of no failed state from each time until `length` later."""
+    if system.is_discrete:
+        return MatrixPowers(system).interval_reliability(length, times)
     if not length:
         return _of_rewards(system, [Reward.in_states(system, ~system.failed)], times)[0]
     recovers = (system.failed[system.source] & ~system.failed[system.target]).any()
@@ -91,8 +94,10 @@ def _interval_reliability(system: System, length: float, times: np.ndarray) -> F
     return found._replace(values=values)
 
 
-def _without_panels(system: System) -> MatrixExponential | LaplaceInversion | None:
+def _without_panels(system: System) -> MatrixExponential | LaplaceInversion | MatrixPowers | None:
     """Choose a method that is more accurate than panels, if one applies."""
+    if system.is_discrete:
+        return MatrixPowers(system)
     has_stages = has_erlang_laws(system)
     if has_stages and (chain := phase_chain(system)) is not None:
         return MatrixExponential(system, chain)
