@@ -12,6 +12,7 @@ import typer
 
 import rpgt
 from rpgt.cli import analysis, decisions, files, policies
+from rpgt.cli.models import with_file_options
 from rpgt.faults import visible_lines
 
 _BAD_INPUT = 2
@@ -25,7 +26,7 @@ app = typer.Typer(
 )
 for _module in (analysis, decisions, policies, files):
     for _command in _module.COMMANDS:
-        app.command()(_command)
+        app.command()(with_file_options(_command))
 
 
 def _show_version(asked: bool) -> None:
@@ -43,7 +44,8 @@ Version = Annotated[
 def _top(version: Version = False) -> None:
     """Reliability of repairable systems, by RPGT and the regenerative point technique.
 
-    MODEL is a .toml file, a .py file (which is run) or a bundled model's name.
+    MODEL is a bundled model's name, or a file: .toml, .csv, .xlsx, .dot, .graphml,
+    PRISM, or .py (which is run).
     Try: rpgt solve cold_standby
     """
 

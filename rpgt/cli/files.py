@@ -62,14 +62,17 @@ Sections = Annotated[
 ]
 Digits = Annotated[int | None, Option(metavar="N", help="The significant digits of every number.")]
 ExportFile = Annotated[
-    str | None, output_option("A .prism or .toml file. Without it, PRISM is printed.")
+    str | None,
+    output_option(
+        "A .prism, .toml, .xlsx, .csv, .dot or .graphml file. Without it, PRISM is printed."
+    ),
 ]
 ExampleName = Annotated[
     str | None,
     Argument(metavar="[NAME]", help="The model to copy out. Without it, all are listed."),
 ]
 ExampleFile = Annotated[
-    str | None, output_option("A new .toml or .py file. Without it, TOML is printed.")
+    str | None, output_option("A new .toml, .xlsx or .py file. Without it, TOML is printed.")
 ]
 
 
@@ -175,15 +178,16 @@ def _sweep_for_report(
 def export(
     model: Model, output: ExportFile = None, sets: Sets = None, clocks: Clocks = None
 ) -> None:
-    """The model in the PRISM language, or as TOML."""
+    """The model in the PRISM language, or in another format."""
     from rpgt.formats.disk import suffix_of
     from rpgt.formats.files import with_overrides
+    from rpgt.formats.registry import WRITTEN
 
     with opened(model, sets, clocks) as (graph, overrides):
         if not output:
             print(rpgt.export(graph, **overrides).rstrip())
             return
-        if suffix_of(output, "an export", ("prism", "sm", "pm", "toml")) == "toml":
+        if suffix_of(output, "an export", WRITTEN) not in ("prism", "sm", "pm"):
             rpgt.save(with_overrides(graph, **overrides), output)
         else:
             rpgt.export(graph, output, **overrides)
@@ -219,9 +223,10 @@ def _list_examples(as_json: bool) -> None:
 def _copy_example(name: str, output: str) -> None:
     from rpgt.formats.disk import read_text, suffix_of, write_file
     from rpgt.formats.files import bundled
+    from rpgt.formats.registry import WRITTEN
 
     file = bundled()[choose("bundled model", name.replace("-", "_"), bundled())]
-    as_python = suffix_of(output, "a model file", ("toml", "py")) == "py"
+    as_python = suffix_of(output, "a model file", (*WRITTEN, "py")) == "py"
     if os.path.exists(output):
         problem = f"{output} exists, and may hold your own changes."
         raise refusal(problem, "Choose a new name, or delete it first.")

@@ -13,9 +13,7 @@ RANGES = "VALUES is a list such as 0.1,0.2,0.5, or LOW:HIGH:COUNT, or LOW:HIGH:C
 
 USUAL_CURVES = ("reliability", "unreliability", "availability")
 
-Model = Annotated[
-    str, Argument(metavar="MODEL", help="A .toml file, a .py file or a bundled model's name.")
-]
+Model = Annotated[str, Argument(metavar="MODEL", help="A model's file, or a bundled model's name.")]
 Sets = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="Override a parameter. Repeatable."),
@@ -23,6 +21,14 @@ Sets = Annotated[
 Clocks = Annotated[
     list[str] | None,
     Option("--clock", metavar="NAME=LAW", help="Override a clock's law. Repeatable."),
+]
+Failed = Annotated[
+    str | None,
+    Option(metavar="STATES", help="The failed states, with commas between. For PRISM, a label."),
+]
+Time = Annotated[
+    str | None,
+    Option(metavar="KIND", help="continuous, or discrete if the file has probabilities per step."),
 ]
 Json = Annotated[bool, Option("--json", help="Print plain data.")]
 Measures = Annotated[

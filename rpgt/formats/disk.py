@@ -35,12 +35,12 @@ def as_path(path: object) -> Path:
 
 def read_text(path: Path) -> str:
     """Read a file in UTF-8, UTF-16 or Windows-1252, and give its text with plain line ends."""
-    text = re.sub("\r+\n|\r", "\n", _decoded(_read_bytes(path)))
+    text = re.sub("\r+\n|\r", "\n", _decoded(read_bytes(path)))
     # Some editors leave a byte-order mark at the start, or Ctrl-Z or padding at the end.
     return text.lstrip("\ufeff").rstrip("\x1a\0")
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     """Read a file that is not too large, or say why it cannot be read."""
     try:
         if path.is_dir():

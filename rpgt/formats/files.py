@@ -8,11 +8,13 @@ from typing import Any
 
 import networkx as nx
 
-from rpgt.errors import Faults, ModelError, choose
+from rpgt.errors import Faults, ModelError, choose, refusal
 from rpgt.expressions.parser import parse_name
 from rpgt.formats.disk import PathLike, as_path, read_text, suffix_of, write_file
 from rpgt.formats.from_python import from_python
 from rpgt.formats.from_toml import from_tables
+from rpgt.formats.reading import Failed, Reading, Time
+from rpgt.formats.registry import BY_SUFFIX, READ, WRITTEN
 from rpgt.formats.syntax import parse_toml
 from rpgt.model.graph import ClockLaws, Description, Model, ModelGraph, ParameterValues
 from rpgt.model.reader import declared_clocks, read
@@ -21,14 +23,19 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 
 
 # `load` and `example` return Any, since a union would make every `solve(load(path))` a type error.
-def load(path: PathLike) -> Any:
+def load(path: PathLike, failed: Failed = None, *, time: Time | None = None) -> Any:
     """Read a model, or a replacement policy, from a file.
 
     Parameters
     ----------
     path : str or path
-        A .toml file is data, and never runs code. A .py file is run, and its variable `model` is
-        taken, so load only one that you trust.
+        Its suffix gives the format: .toml; a matrix or tables in .csv, .tsv or .xlsx; .dot, .gv or
+        .graphml; or PRISM's .prism, .sm or .pm. None of those runs code. A .py file is run, and
+        its variable `model` is taken, so load only one that you trust.
+    failed : list of states, optional
+        The failed states. In a PRISM file, a label or an expression.
+    time : {"continuous", "discrete"}, optional
+        Whether the file's numbers are rates or probabilities per step, if it does not say.
 
     Returns
     -------
@@ -54,24 +61,52 @@ def load(path: PathLike) -> Any:
     4.0
     """
     file = as_path(path)
+    reading = Reading(failed, time)
     try:
-        text = read_text(file)
-        if file.suffix.lower() == ".py":
-            return from_python(file, text)
-        return from_tables(parse_toml(text))
+        if foreign := BY_SUFFIX.get(file.suffix.lower().lstrip(".")):
+            return foreign.reader(file, reading)
+        return _with_reading(_in_our_own_format(file), reading)
     except ModelError as error:
         raise ModelError(*error.faults, source=str(path)) from None
 
 
+def _in_our_own_format(file: Path) -> Any:
+    """Read a Python file, or else TOML. That may have any suffix."""
+    if file.suffix.lower() == ".py":
+        return from_python(file, read_text(file))
+    try:
+        tables = parse_toml(read_text(file))
+    except ModelError:
+        if file.suffix.lower() == ".toml" or not file.is_file():
+            raise
+        endings = ", ".join(f".{suffix}" for suffix in READ)
+        raise refusal(
+            "its name does not give a format, and it is not valid TOML.",
+            f"Save it in one of these formats, under a name with that ending: {endings}.",
+        ) from None
+    return from_tables(tables)
+
+
+def _with_reading(model: Any, reading: Reading) -> Any:
+    """Apply `failed` and `time` to a model that has been checked, and check it again."""
+    if reading.failed is None and reading.time is None:
+        return model
+    reading.settle_statuses(model)
+    reading.settle_time(model)
+    read(model)
+    return model
+
+
 def save(model: ModelGraph | Description, path: PathLike) -> None:
-    """Write a model, or a replacement policy, as TOML that `load` reads back to the same.
+    """Write a model, or a replacement policy, as a file that `load` reads back to the same.
 
     Parameters
     ----------
     model : Model, networkx.DiGraph or Policy
         What to save.
     path : str or path
-        A name that ends in .toml. A file that exists is replaced only if the writing succeeds.
+        A name that ends in .toml, or in the suffix of another format that `load` reads, but for
+        .py. A file that exists is replaced only if the writing succeeds.
 
     Raises
     ------
@@ -90,11 +125,16 @@ def save(model: ModelGraph | Description, path: PathLike) -> None:
     # Most runs only read, so the writer is loaded on demand.
     from rpgt.formats.to_toml import to_toml
 
-    suffix_of(path, "a model file", ("toml",))
+    suffix = suffix_of(path, "a model file", WRITTEN)
     if isinstance(model, nx.DiGraph) and nx.is_frozen(model):
         # A view may list its states in any order, and the file must keep the start.
         model = Model(model)
-    write_file(path, to_toml(model))
+    if suffix == "toml":
+        write_file(path, to_toml(model))
+    elif isinstance(model, Description):
+        raise refusal("a replacement policy can be saved only as TOML.", "End the name with .toml.")
+    else:
+        write_file(path, BY_SUFFIX[suffix].writer(model))
 
 
 def example(name: str) -> Any:

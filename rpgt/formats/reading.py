@@ -1,0 +1,100 @@
+"""What the user says of a file beside its name: which states are failed, and its kind of time."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from rpgt.errors import brief, choose, listing, refusal, suggest
+from rpgt.expressions.names import squeeze
+from rpgt.model.discrete import CONTINUOUS, DISCRETE, TIMES, is_discrete
+from rpgt.model.graph import Model
+from rpgt.model.keys import TIME_KEY
+from rpgt.model.reader import require_diagram
+
+#: One state, several, or text with commas between their names.
+Failed: TypeAlias = Hashable | Iterable[Hashable]
+Time = Literal["continuous", "discrete"]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The arguments `failed` and `time`. Each is None if it was not given."""
+
+    failed: Failed = None
+    time: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.time is not None:
+            object.__setattr__(self, "time", choose("time", self.time, TIMES))
+
+    def settle_time(self, model: Model) -> None:
+        """Give a model the time that was asked for, unless its file says the other."""
+        stated = DISCRETE if is_discrete(model.graph) else CONTINUOUS
+        if self.time is None or self.time == stated:
+            return
+        if model.graph.get(TIME_KEY) is not None:
+            raise refusal(f"the model's time is {stated}, not {self.time}.", "Leave `time` out.")
+        model.graph[TIME_KEY] = self.time
+
+    def settle_statuses(self, model: Model) -> None:
+        """Mark the failed states. Any other state that has no status is up."""
+        require_diagram(model)
+        unstated = [state for state, status in model.nodes(data="status") if status is None]
+        for state in unstated:
+            model.nodes[state]["status"] = "up"
+        for state in _states_named(self.failed, model):
+            model.nodes[state]["status"] = "failed"
+        statuses = (squeeze(str(status)).lower() for _, status in model.nodes(data="status"))
+        # An empty list says that no state is failed.
+        if unstated and self.failed is None and "failed" not in statuses:
+            last = list(model)[-1]
+            raise refusal(
+                f"no state is failed. The states are {listing(model)}.",
+                f"Name the failed ones, as in --failed {brief(last)} (failed=[{brief(last)}] in "
+                "Python), or give them the status failed.",
+            )
+
+
+def _states_named(failed: Failed, model: Model) -> list[Hashable]:
+    """Find the states that `failed` names. Text such as "3" finds the state 3."""
+    if failed is None:
+        return []
+    counts = Counter(map(_plain, model))
+    by_text = {_plain(state): state for state in model if counts[_plain(state)] == 1}
+    if isinstance(failed, str):
+        is_one = failed in model or _plain(failed) in by_text
+        names: Iterable[object] = [failed] if is_one else _between_commas(failed)
+    elif isinstance(failed, Iterable) and not (isinstance(failed, tuple) and failed in model):
+        names = failed
+    else:
+        names = [failed]
+    states = []
+    for name in names:
+        if isinstance(name, Hashable) and name in model:
+            states.append(name)
+        elif _plain(name) in by_text:
+            states.append(by_text[_plain(name)])
+        else:
+            raise refusal(f"there is no state {brief(name)}.", suggest(name, model), "failed")
+    return states
+
+
+def _plain(name: object) -> str:
+    """Write a name with no spaces, so that (1, 0) is found by "(1,0)"."""
+    return "".join(str(name).split())
+
+
+def _between_commas(text: str) -> list[str]:
+    """Split text at each comma that is outside brackets."""
+    names = [""]
+    depth = 0
+    for character in text:
+        depth += (character in "([") - (character in ")]")
+        if character == "," and depth == 0:
+            names.append("")
+        else:
+            names[-1] += character
+    return [name.strip() for name in names if name.strip()]
