@@ -42,12 +42,12 @@ class Reading:
     def settle_statuses(self, model: Model) -> None:
         """Mark the failed states. Any other state that has no status is up."""
         require_diagram(model)
-        unstated = [state for state, status in model.nodes(data="status") if status is None]
+        unstated = [state for state, each in model.nodes.items() if each.get("status") is None]
         for state in unstated:
             model.nodes[state]["status"] = "up"
         for state in _states_named(self.failed, model):
             model.nodes[state]["status"] = "failed"
-        statuses = (squeeze(str(status)).lower() for _, status in model.nodes(data="status"))
+        statuses = (squeeze(str(each["status"])).lower() for each in model.nodes.values())
         # An empty list says that no state is failed.
         if unstated and self.failed is None and "failed" not in statuses:
             last = list(model)[-1]
