@@ -91,7 +91,9 @@ def test_no_private_name_is_imported():
 def test_the_commands_use_no_private_attribute():
     trees = [tree for module, tree in MODULES.items() if module.startswith("rpgt.cli")]
     used = {n.attr for tree in trees for n in ast.walk(tree) if isinstance(n, ast.Attribute)}
-    assert {name for name in used if name.startswith("_")} == {"__version__"}
+    # The last two are Python's own. They give --failed and --time to every command.
+    public = {"__version__", "__signature__", "__annotations__"}
+    assert {name for name in used if name.startswith("_")} == public
 
 
 @pytest.mark.parametrize("name", PUBLIC)

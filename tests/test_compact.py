@@ -347,3 +347,26 @@ def test_code_has_valid_distinct_names_and_asks_for_what_it_lacks():
     assert all(name.isidentifier() and name.isascii() for name in assigned)
     assert "g_star = None  # give the value of g*(" in code
     assert run_python(code.replace("None", "0.5"))["mtsf"] == near((3 / 7 + 0.5 / 3) / 0.5)
+
+
+def test_code_that_loses_its_digits_says_so():
+    """The third failure within a repair has a probability of about (λT)²/2, a small difference."""
+    model = standby("deterministic(2)", rate=1e-7, units=3)
+    with pytest.warns(rpgt.ModelWarning, match="unavailability.*few correct digits"):
+        code = rpgt.derive(model, measures=["availability", "unavailability"]).to_code()
+    assert code.splitlines()[-1].startswith("# At these values")
+
+
+def test_formulas_that_divide_by_zero_at_the_models_values_say_so(tmp_path):
+    model = build(
+        {0: "up", 1: "up", 2: "up", 3: "failed"},
+        [(0, 1, "a"), (1, 2, "a"), (2, 3, "b"), *((k, 0, {"clock": "g"}) for k in (1, 2, 3))],
+        parameters={"a": 0.1, "b": 0.1},
+        clocks={"g": "deterministic(2)"},
+    )
+    result = compact(model)
+    assert any("divide by 0" in note for note in result.notes)
+    assert not any(each.as_coeff_Mul()[0] < 0 for each in result.values())
+    with pytest.warns(rpgt.ModelWarning, match="divide by 0"):
+        result.to_code("matlab")
+    assert "hold as limits" in rpgt.report(model, tmp_path / "r.md").read_text(encoding="utf-8")

@@ -179,3 +179,36 @@ def test_sections_and_digits(command, tmp_path):
 def test_faulty_options(options, message, tmp_path):
     with pytest.raises(rpgt.ModelError, match=message):
         rpgt.report(rpgt.example("cold_standby"), tmp_path / "r.md", **options)
+
+
+def test_a_result_for_other_values_says_so_and_is_no_finding(tmp_path):
+    model = rpgt.example("cold_standby")
+    results = [
+        rpgt.sweep(model, {"lambda": [0.1, 0.2]}, "mtsf", values={"alpha": 5}),
+        rpgt.break_even(model, "C0", clocks={"g": "deterministic(30)"}),
+        rpgt.transient(rpgt.example("one_unit"), [1]),
+        rpgt.optimize(model, "mtsf", {"alpha": (1, 2)}),
+        rpgt.sweep(model, {"lambda": [0.1, 0.2]}, "availability", values={"alpha": "1/2"}),
+    ]
+    body, found = written(model, tmp_path / "r.md", include=results).split(" Findings")
+    assert re.findall(
+        "This section (?:is on|departs from the model above. It has) (.{13})", body
+    ) == [
+        r"$\alpha  = 5$",
+        "$g$ determini",
+        "another model",
+    ]
+    assert re.findall(r"Over the tabulated values, the (\w+)", found) == ["availability"]
+    assert "The profit is 0" not in found
+
+
+def test_an_absorbing_state_and_several_closed_classes(tmp_path):
+    busy = {"status": "failed", "busy": "crew"}
+    ending = build({0: "up", 1: busy}, [(0, 1, 1)])
+    assert "B_{0} = 1\n" in written(ending, tmp_path / "r.md")
+    parting = build(
+        {0: "up", 1: busy, 2: "up", 3: busy}, [(0, 1, 1), (0, 2, 3), (2, 3, 1), (3, 2, 4)]
+    )
+    report = Report(rpgt.report(parting, tmp_path / "r.md"))
+    by_both_methods = [report.work_out(each) for each in report.definitions["B_{0}"]]
+    assert by_both_methods == near([1 / 4 + 3 / 4 / 5] * 2, 1e-5)

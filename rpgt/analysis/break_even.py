@@ -16,6 +16,7 @@ from rpgt.analysis.cut_offs import CutOffs, Wording
 from rpgt.analysis.oscillation import follow
 from rpgt.analysis.points import Evaluator, with_most_digits
 from rpgt.analysis.ranges import Bounds, costly_grid, is_a_time, read_bounds, search_grid
+from rpgt.analysis.results import about
 from rpgt.analysis.settings import read_varying
 from rpgt.errors import ModelError, located
 from rpgt.expressions.doubles import constant
@@ -96,7 +97,7 @@ def break_even(
     difference = _Difference(name, [system], chosen, Values({})(parse(target)))
     result = difference.cut_offs(interval, _target_wording(chosen, level))
     result.name = system.name
-    return result
+    return about(system, result)
 
 
 def crossover(

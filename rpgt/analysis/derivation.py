@@ -11,12 +11,13 @@ import sympy
 
 from rpgt import limits
 from rpgt.analysis.compact.code import Language, as_code
+from rpgt.analysis.compact.evaluation import trouble_with
 from rpgt.analysis.exact import Analysis
 from rpgt.analysis.kernel_table import KernelTable
 from rpgt.analysis.notes import PRODUCT_RULE, structure_notes, warn_if_unreachable
 from rpgt.analysis.request import FormulaOutput, Request
 from rpgt.analysis.results import ExactResult
-from rpgt.errors import ModelError, refusal, warn
+from rpgt.errors import ModelError, listing, refusal, warn
 from rpgt.kernel.probabilities import NamedKernel
 from rpgt.notation.document import Block, Equation, Table
 from rpgt.notation.lettering import Lettering
@@ -258,6 +259,16 @@ class _CompactDerivation(Derivation):
     @property
     def steps(self) -> dict[sympy.Symbol, sympy.Expr]:
         return dict(self._written.steps)
+
+    def _method_notes(self) -> list[str]:
+        notes = super()._method_notes()
+        with suppress(ModelError):  # a formula that is refused needs no note
+            if undefined := trouble_with(self._written, self._system).undefined:
+                notes.append(
+                    f"At the model's own values, the steps for {listing(undefined)} divide by 0. "
+                    "To get that case, give the values that are 0 or equal (values=, --set)."
+                )
+        return notes
 
     def fractions_are_short(self) -> bool:
         """Tell whether each measure is short as one fraction too."""

@@ -10,6 +10,7 @@ import sympy
 from rpgt import limits
 from rpgt.analysis.formulas import Terms, symbolic_kernel
 from rpgt.analysis.own_symbols import OwnSymbols
+from rpgt.analysis.results import about
 from rpgt.analysis.transforms import KernelTransforms, LawTransforms
 from rpgt.errors import refusal
 from rpgt.kernel.probabilities import ProbabilityKernel
@@ -100,7 +101,7 @@ def laplace(
     legend = source.legend if isinstance(source, KernelTransforms) else {}
     notes = source.notes if isinstance(source, LawTransforms) else []
     notes += [*own_symbols.notes, *age_notes(system)]
-    return Transforms(system, formulas, source.s, legend, notes)
+    return about(system, Transforms(system, formulas, source.s, legend, notes))
 
 
 def _source(system: System, terms: Terms) -> KernelTransforms | LawTransforms:

@@ -21,6 +21,7 @@ from rpgt.analysis.optimization.roughness import jump_notes, sharpened
 from rpgt.analysis.optimization.search import search
 from rpgt.analysis.points import Evaluator, with_most_digits
 from rpgt.analysis.ranges import Bounds, read_bounds
+from rpgt.analysis.results import about
 from rpgt.analysis.settings import Point, read_varying
 from rpgt.errors import Faults, ModelError, listing, located, refusal, suggest
 from rpgt.expressions.doubles import FloatAlgebra
@@ -132,7 +133,7 @@ def optimize(
     evaluator = Evaluator(system, system.asked)
     found = _measures_at(evaluator, setting)
     binds = zip(constraints, binding(point, loss), strict=True)
-    return Optimum(
+    optimum = Optimum(
         measure=chosen.name,
         best=found[chosen.name],
         values=setting,
@@ -143,6 +144,7 @@ def optimize(
         constraints={each.text: _sides(each, system, setting, found) for each in constraints},
         binding=tuple(constraint.text for constraint, is_binding in binds if is_binding),
     )
+    return about(system, optimum)
 
 
 def _read_ranges(bounds: object) -> dict[str, Interval]:

@@ -21,6 +21,7 @@ from rpgt.notation.writers import as_text
 from rpgt.numerics.arithmetic import Number
 
 Entry = TypeVar("Entry")
+Kept = TypeVar("Kept", bound=Printable)
 
 
 class SystemResult(Result[str, Entry]):
@@ -36,11 +37,21 @@ def measure_of(result: SystemResult[Entry], name: str) -> Measure:
     return result._system.measures.find(name)
 
 
+def about(system: System, result: Kept) -> Kept:
+    """Let any result, also a frozen one, keep the system that it is about."""
+    object.__setattr__(result, "_system", system)
+    return result
+
+
+def system_of(result: Printable) -> System | None:
+    """Give the system that a result is about, if it keeps one."""
+    return getattr(result, "_system", None)
+
+
 def measures_of(result: Printable) -> dict[str, Measure]:
     """Give the measures that a result may name, if it is about a system."""
-    if not isinstance(result, SystemResult):
-        return {}
-    return {**result._system.measures, **{each.name: each for each in result._system.asked}}
+    system = system_of(result)
+    return {} if system is None else {**system.measures, **{m.name: m for m in system.asked}}
 
 
 class ExactResult(SystemResult[Value]):

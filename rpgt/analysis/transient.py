@@ -9,6 +9,7 @@ import numpy as np
 
 from rpgt import limits
 from rpgt.analysis.in_time import CurveValues, curves_at, least_accurate_method
+from rpgt.analysis.results import about
 from rpgt.errors import listing, located, refusal, warn
 from rpgt.expressions.doubles import number_list
 from rpgt.model.cautions import age_notes, impulse_notes
@@ -159,7 +160,7 @@ def transient(
     for note in shortfalls:
         warn(note)
     notes = [*shortfalls, *impulse_notes(system, chosen), *age_notes(system)]
-    return Transient(system.name, asked, curves, notes)
+    return about(system, Transient(system.name, asked, curves, notes))
 
 
 def _read_times(times: Iterable[float] | float) -> np.ndarray:

@@ -31,7 +31,10 @@ class Sizing:
     def is_edited(self) -> bool:
         """Whether the graph is no longer the one that the blueprint built."""
         drawn = self._as_drawn
-        return _contents(drawn) != _contents(self._rebuilt(drawn, self.blueprint.built))
+        return (
+            drawn.diagram_contents()
+            != self._rebuilt(drawn, self.blueprint.built).diagram_contents()
+        )
 
     def fitted(self, system: System, values: Values) -> System:
         """Give a system the size that these values set."""
@@ -85,18 +88,6 @@ def with_blueprint(system: System, blueprint: Blueprint, measures: MeasureNames)
         sizing=Sizing(blueprint, system),
         size=blueprint.built,
         on_call=tuple(filter(blueprint.may_employ, dict.fromkeys(named))),
-    )
-
-
-def _contents(system: System) -> tuple[object, ...]:
-    """List all that a diagram says, for a comparison."""
-    return (
-        system.states,
-        system.initial,
-        [system.state_kinds[kind] for kind in system.kind_of_state.tolist()],
-        [system.transition_kinds[kind] for kind in system.kind_of_edge.tolist()],
-        system.source.tolist(),
-        system.target.tolist(),
     )
 
 

@@ -183,6 +183,17 @@ class System:
         weights = {state: float(self.values(each)) for state, each in self.initial.items()}
         return {state: weight for state, weight in weights.items() if weight}
 
+    def diagram_contents(self) -> tuple[object, ...]:
+        """List all that the diagram says, for a comparison. The names of the states come first."""
+        return (
+            self.states,
+            self.initial,
+            [self.state_kinds[kind] for kind in self.kind_of_state.tolist()],
+            [self.transition_kinds[kind] for kind in self.kind_of_edge.tolist()],
+            self.source.tolist(),
+            self.target.tolist(),
+        )
+
     def until_failure(self) -> System:
         """Give the same system with its failed states absorbing, and no clock in them."""
         kept = ~self.failed[self.source]

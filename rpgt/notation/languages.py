@@ -39,10 +39,11 @@ class Assignment(NamedTuple):
 
 
 class Syntax(NamedTuple):
-    """A language: the names that it keeps for itself, and its writer."""
+    """A language: the names that it keeps for itself, its writer, and how a comment begins."""
 
     reserved: frozenset[str]
     lines: Callable[[Sequence[Assignment]], str]
+    comment: str
 
 
 class _Numbers:
@@ -80,9 +81,10 @@ class _Excel(_Numbers, StrPrinter):
         return "EXP(1)"
 
     def _print_Infinity(self, _: sympy.Expr) -> str:
-        return "NA()"
+        return '"inf"'
 
-    _print_NegativeInfinity = _print_Infinity
+    def _print_NegativeInfinity(self, _: sympy.Expr) -> str:
+        return '"-inf"'
 
 
 def _checked(assignment: Assignment) -> sympy.Expr:
@@ -143,6 +145,6 @@ def _excel(assignments: Sequence[Assignment]) -> str:
     return "\n".join(rows)
 
 
-PYTHON = Syntax(frozenset([*keyword.kwlist, "math", "float", "abs"]), _python)
-MATLAB = Syntax(frozenset(_MATLAB_WORDS.split()), _matlab)
-EXCEL = Syntax(frozenset(), _excel)
+PYTHON = Syntax(frozenset([*keyword.kwlist, "math", "float", "abs"]), _python, "# ")
+MATLAB = Syntax(frozenset(_MATLAB_WORDS.split()), _matlab, "% ")
+EXCEL = Syntax(frozenset(), _excel, "")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
@@ -19,10 +19,11 @@ from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
 from rpgt.model.measures import Measure
 from rpgt.model.reader import read
 from rpgt.model.system import System
-from rpgt.notation.document import Block
+from rpgt.notation.document import Block, Inline
 from rpgt.notation.results import Printable
 from rpgt.numerics.floats import precise
 from rpgt.replacement.policy import Policy, read_policy
+from rpgt.reporting.departures import departure
 from rpgt.reporting.derivation.conventional import conventional_section
 from rpgt.reporting.derivation.description import states_section
 from rpgt.reporting.derivation.direct import direct_section
@@ -84,7 +85,7 @@ class Contents:
             plan = read_policy(policy, self.values, self.clocks)
             blocks += policy_sections(plan, result, self.digits)
         blocks.append(self.pictures.add_plot(unlettered_plot(result), "The cost rate against N."))
-        return [*blocks, *self._included(), *references_section(None)]
+        return [*blocks, *self._included({}), *references_section(None)]
 
     def of_model(self, model: ModelGraph, measures: MeasureNames) -> list[Block]:
         """Write the report on a state-transition diagram, with any further `measures`."""
@@ -104,10 +105,12 @@ class Contents:
         blocks += own._derivation(numbered, sources)
         if measures:
             blocks += further_section(model, asked, sources.typesetter, self.values, self.clocks)
-        blocks += self._included()
+        found = {position: departure(each, asked) for position, each in enumerate(self.included)}
+        departures = {position: words for position, words in found.items() if words}
+        blocks += self._included(departures)
         if "findings" in self.sections:
             blocks += findings_section(
-                own._evidence(numbered, system), sources.lettering, self.digits
+                own._evidence(numbered, system, departures), sources.lettering, self.digits
             )
         if "references" in self.sections:
             blocks += references_section(regenerates)
@@ -157,12 +160,12 @@ class Contents:
         if "conventional" in self.sections:
             yield from conventional_section(sources)
 
-    def _included(self) -> Iterator[Block]:
-        """Write the other results."""
+    def _included(self, departures: Mapping[int, Inline]) -> Iterator[Block]:
+        """Write the other results, each after any words on how it departs from the model."""
         for position, result in enumerate(self.included):
-            yield from included_section(result, position, self.pictures)
+            yield from included_section(result, position, self.pictures, departures.get(position))
 
-    def _evidence(self, model: ModelGraph, system: System) -> Evidence:
+    def _evidence(self, model: ModelGraph, system: System, departing: Container[int]) -> Evidence:
         """Work out the main measures, and their sensitivities unless those are slow or included."""
         values: dict[Measure, float] = {}
         sensitivities = []
@@ -170,14 +173,15 @@ class Contents:
             main = {name: each for name, each in system.measures.items() if each.headline}
             solution = solve(model, measures=list(main), values=self.values, clocks=self.clocks)
             values = {measure: solution[name] for name, measure in main.items()}
-        given = {each.measure for each in self.included if isinstance(each, Sensitivity)}
+        alike = {at: each for at, each in enumerate(self.included) if at not in departing}
+        given = {each.measure for each in alike.values() if isinstance(each, Sensitivity)}
         for measure in () if has_overlap(system) else values:
             # A model may have no parameters, and a measure may be infinite.
             with suppress(ModelError):
                 if measure.name not in given:
                     found = sensitivity(model, measure.name, values=self.values, clocks=self.clocks)
                     sensitivities += [found] if found else []
-        return Evidence(values, sensitivities, self.included)
+        return Evidence(values, sensitivities, alike)
 
 
 def _source(source: object) -> list[Block]:

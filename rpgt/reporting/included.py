@@ -31,10 +31,14 @@ def label_of(position: int, measure: str = "") -> str:
     return "-".join([f"result-{position + 1}", *re.findall("[A-Za-z0-9]{1,20}", measure)])
 
 
-def included_section(result: Printable, position: int, pictures: Pictures) -> Iterator[Block]:
-    """Write one result: its tables, its notes, and its plots if it has any."""
+def included_section(
+    result: Printable, position: int, pictures: Pictures, preface: Inline | None
+) -> Iterator[Block]:
+    """Write one result: any `preface`, its tables, its notes, and its plots if it has any."""
     heading = heading_of(result)
     yield Heading(heading)
+    if preface:
+        yield preface
     if isinstance(result, Sweep):
         yield from _sweep_tables(result, position)
     elif isinstance(result, CutOffs):
@@ -51,7 +55,14 @@ def included_section(result: Printable, position: int, pictures: Pictures) -> It
 def as_paragraph(sentences: Iterable[Block]) -> Inline:
     """Run some sentences on as one paragraph."""
     inlines = (each for each in sentences if isinstance(each, str | tuple))
-    return tuple(part for sentence in inlines for part in (" ", sentence))[1:]
+    return tuple(part for sentence in inlines for part in (" ", _opening(sentence)))[1:]
+
+
+def _opening(sentence: Inline) -> Inline:
+    """Begin a sentence with a capital, although it begins with the name of a measure."""
+    if isinstance(sentence, tuple) and sentence:
+        return _opening(sentence[0]), *sentence[1:]
+    return sentence[:1].upper() + sentence[1:] if isinstance(sentence, str) else sentence
 
 
 def presented(
@@ -75,7 +86,7 @@ def presented(
 
 def _capitalised(cell: Inline) -> Inline:
     """Begin the words of a header with a capital."""
-    return cell[:1].upper() + cell[1:] if isinstance(cell, str) and cell.islower() else cell
+    return cell.capitalize() if isinstance(cell, str) and len(cell) > 1 and cell.islower() else cell
 
 
 def _sweep_tables(sweep: Sweep, position: int) -> Iterator[Block]:

@@ -9,19 +9,18 @@ from typing import Literal, NamedTuple, get_args
 import sympy
 from sympy.core.function import AppliedUndef
 
-from rpgt.errors import choose
+from rpgt.analysis.compact.evaluation import inputs_of, trouble_with
+from rpgt.errors import choose, listing, warn
 from rpgt.expressions.names import as_typed, spell
 from rpgt.model.system import System
 from rpgt.notation import printers
-from rpgt.notation.characters import romanised
+from rpgt.notation.characters import romanised, without_controls
 from rpgt.notation.languages import EXCEL, MATLAB, PYTHON, Assignment, Syntax
 from rpgt.numerics.straight_line.naming import Written
 
 Language = Literal["python", "matlab", "excel"]
 
 _SYNTAX: dict[Language, Syntax] = {"python": PYTHON, "matlab": MATLAB, "excel": EXCEL}
-#: What no language can work out, so that the user must give its value: g*(λ), or an integral.
-_INPUTS = (AppliedUndef, sympy.Derivative, sympy.Subs, sympy.Integral, sympy.Sum)
 _MARKS = {"'": "_prime", "^(": "_via_", "*": "_star"}
 _LONGEST_NAME = 50
 
@@ -48,7 +47,26 @@ def as_code(written: Written, system: System, language: Language) -> str:
             assignments.append(
                 Assignment(names[quantity], None, printers.text(quantity.xreplace(inner)))
             )
-    return syntax.lines(assignments)
+    code = syntax.lines(assignments)
+    cautions = list(cautions_on(written, system))
+    for caution in cautions:
+        warn(caution)
+    return "\n".join([code, *(syntax.comment + without_controls(each) for each in cautions)])
+
+
+def cautions_on(written: Written, system: System) -> Iterator[str]:
+    """Say which formulas cannot be trusted in doubles, at the model's own values."""
+    trouble = trouble_with(written, system)
+    if trouble.undefined:
+        yield (
+            f"At these values, the formulas of {listing(trouble.undefined)} divide by 0. To get "
+            "formulas for this case, give derive the values that are 0 or equal (values=, --set)."
+        )
+    if trouble.inaccurate:
+        yield (
+            f"At these values, the code gives {listing(trouble.inaccurate)} with few correct "
+            "digits or none, since it subtracts nearly equal numbers. Use solve for their values."
+        )
 
 
 def _lines(written: Written, system: System) -> Iterator[_Line]:
@@ -65,20 +83,11 @@ def _lines(written: Written, system: System) -> Iterator[_Line]:
         yield _Line(symbol, None if value is None else sympy.Float(repr(float(value)), 15))
     given: set[sympy.Expr] = set()
     for symbol, formula in definitions.items():
-        for quantity in _inputs_of(formula):
+        for quantity in inputs_of(formula):
             if quantity not in given:
                 given.add(quantity)
                 yield _Line(quantity, None)
         yield _Line(symbol, formula)
-
-
-def _inputs_of(formula: sympy.Basic) -> Iterator[sympy.Expr]:
-    """Find the outermost parts of a formula whose values the user must give."""
-    if isinstance(formula, _INPUTS):
-        yield formula
-    else:
-        for part in formula.args:
-            yield from _inputs_of(part)
 
 
 def _names(quantities: list[sympy.Expr], syntax: Syntax) -> dict[sympy.Expr, sympy.Symbol]:

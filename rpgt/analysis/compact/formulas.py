@@ -133,10 +133,15 @@ class CompactFormulas:
             values.update(zip(measures, min(fractions, steps, key=_size), strict=True))
         if self._is_small and isinstance(mtsf := values.get(MTSF), Term):
             values[MTSF] = min([mtsf, *self._program.spread(mtsf)], key=lambda each: _size([each]))
+        values = {measure: self._unsigned(value) for measure, value in values.items()}
         for measure, ratio in self._fractions.items():
             if self._is_within(ratio, _size([values[measure]]) - 1):
-                values[measure] = self._as_fraction(measure)
+                values[measure] = self._unsigned(self._as_fraction(measure))
         return values
+
+    def _unsigned(self, value: Number) -> Number:
+        """Leave no minus sign before a measure."""
+        return self._program.unsigned(value) if isinstance(value, Term) else value
 
     def _groups(self) -> list[list[Measure]]:
         """Divide the measures into those up to the first failure, and those of the long run."""

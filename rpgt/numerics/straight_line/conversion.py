@@ -32,7 +32,9 @@ class Builder(Protocol):
 
 
 def argument_of(meaning: sympy.Expr) -> sympy.Expr | None:
-    """Give the argument of a transform g*(x) or of a derivative of one, and otherwise None."""
+    """Give the argument of a root, a transform g*(x) or its derivative, and otherwise None."""
+    if meaning.is_Pow and meaning.exp.is_Rational:
+        return meaning.base
     if isinstance(meaning, sympy.Subs) and len(meaning.point) == 1:
         return meaning.point[0]
     return meaning.args[0] if isinstance(meaning, AppliedUndef) else None
@@ -42,7 +44,7 @@ def at_argument(meaning: sympy.Expr, argument: sympy.Expr) -> sympy.Expr:
     """Give such a function another argument."""
     if isinstance(meaning, sympy.Subs):
         return sympy.Subs(meaning.expr, meaning.variables[0], argument)
-    return meaning.func(argument)
+    return argument**meaning.exp if meaning.is_Pow else meaning.func(argument)
 
 
 def from_sympy(formula: sympy.Expr, program: Builder) -> Term:
@@ -55,6 +57,10 @@ def from_sympy(formula: sympy.Expr, program: Builder) -> Term:
         return math.prod((from_sympy(part, program) for part in formula.args), start=program.one)
     if formula.is_Pow and formula.exp.is_Integer:
         return from_sympy(formula.base, program) ** int(formula.exp)
+    if formula.is_Pow and formula.exp.is_Rational and not 0 < formula.exp < 1:
+        whole, rest = divmod(formula.exp, 1)  # so that x^(-1/2) and √x share one variable
+        root = from_sympy(formula.base**rest, program)
+        return root * from_sympy(formula.base, program) ** int(whole)
     argument = argument_of(formula)
     return program.variable(formula, None if argument is None else from_sympy(argument, program))
 

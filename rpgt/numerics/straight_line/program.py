@@ -50,6 +50,7 @@ class Program(BaseArithmetic[Term]):
         self._fractions = Fractions(formulas, _MOST_CANCELLED) if cancels else None
         self._atoms = 0
         self._depth = 0
+        self._opposites: dict[Atom, Atom] = {}
         self._random = random.Random(0)
         self._variables: dict[sympy.Expr, Term] = {}
         self._unit = Term(self._total, UNIT, {}, 1)
@@ -90,6 +91,16 @@ class Program(BaseArithmetic[Term]):
         atom = self._atom(term.residue)
         atom.terms, atom.weight = [term], term.weight
         return self._term(atom)
+
+    def unsigned(self, term: Term) -> Term:
+        """Take a product's minus sign into one of its differences, if it has both."""
+        for atom, power in term.powers.items() if term.coefficient < 0 else ():
+            if power % 2 and any(part.coefficient < 0 for part in atom.terms):
+                if atom not in self._opposites:
+                    opposite = self._opposites[atom] = self._atom(PRIME - atom.residue)
+                    opposite.terms, opposite.weight = [-part for part in atom.terms], atom.weight
+                return -term * (self._term(self._opposites[atom]) / self._term(atom)) ** power
+        return term
 
     def spread(self, term: Term) -> Iterator[Term]:
         """Give a product with one factor taken into one of its sums: 2 + a/b for (2b + a)/b."""

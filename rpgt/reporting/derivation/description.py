@@ -37,7 +37,7 @@ def states_section(sources: Subject) -> Iterator[Block]:
     cells = [[row[column] for column in header] for row in rows]
     yield Table(header, cells, "The states of the system.", label="states")
     yield from sources.typesetter.definitions()
-    yield from _clock_rules(sources)
+    yield from dict.fromkeys(_clock_rules(sources))  # parallel transitions say the same
 
 
 def _start(sources: Subject) -> list[Inline]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -36,7 +36,8 @@ class Evidence(NamedTuple):
     values: dict[Measure, float]
     #: Their sensitivities, if these were worked out for the findings alone.
     sensitivities: list[Sensitivity]
-    included: Sequence[Printable]
+    #: The included results that are for the same model and values, by their positions.
+    included: Mapping[int, Printable]
 
 
 def findings_section(
@@ -49,7 +50,7 @@ def findings_section(
         blocks += writer.elasticities(evidence.sensitivities)
     for result in evidence.sensitivities:
         blocks += writer.of_sensitivity(result, "")
-    for position, each in enumerate(evidence.included):
+    for position, each in evidence.included.items():
         if isinstance(each, Sensitivity):
             blocks += writer.of_sensitivity(each, label_of(position))
         elif isinstance(each, Sweep):

@@ -194,11 +194,12 @@ def _mtsf(sources: Sources) -> Iterator[Block]:
             factor = failure_free_factor(start, sources.name(state))
             sides = formulas[initial].sides(state) or [sympy.S.Zero]
             yield from sources.typesetter.line(sources.ours(factor), *sides)
-        yield from formulas[initial].definitions()
         # The initial state is entered 1/(1 − F_00) times before the first failure, on average.
         returns = sources.variable(failure_free_factor(start, start))
         time = _weighted_sum(sources, failure_free_factor, initial, chain.time, states)
         terms.append(sources.formula(chain.initial[initial]) * (time / (1 - returns)))
+    for each in formulas.values():
+        yield from each.definitions()
     yield "The mean time to system failure is then"
     yield from sources.typesetter.equation(sources.measure(MTSF), sympy.Add(*terms))
 
@@ -209,9 +210,17 @@ def _long_run(sources: Sources, base: int, states: list[int]) -> Iterator[Block]
     yield Heading("Long-run measures", 3)
     if len(chain.classes) > 1:
         yield (
-            "These formulas hold in the closed class of the base state. Every closed class is "
-            "treated in the same way, and is weighted by the probability of reaching it."
+            "Each closed class has a base state of its own, and is weighted by the probability of "
+            "reaching it. That gives"
         )
+        method = Eliminating(sources.kernel)
+        values = {
+            each.name: method.long_run(sources.kernel.reward(each)) for each in sources.long_run
+        }
+        for each, formula in zip(sources.long_run, sources.in_steps(values).values(), strict=True):
+            yield from sources.typesetter.line(sources.measure(each), formula)
+        yield from sources.typesetter.definitions()
+        return
     if len(states) == 1 and not sources.routes_from(base):
         yield "The system ends in ", sources.state(base), ", and remains there."
         return

@@ -34,7 +34,12 @@ def notation_section(sources: Subject) -> Iterator[Block]:
     rows = [_Row(math, sources.worded(str(meaning))) for math, meaning in kernel_rows]
     if sources.system.clocks:
         rows.append(_clock_row(sources, next(iter(sources.system.clocks))))
-    for measure in sources.measures:
+    rows.append(
+        _Row(
+            sources.lettering.general("pi", "i"), sources.worded("long-run probability of state i")
+        )
+    )
+    for measure in filter(None, [*sources.measures, sources.system.measures.profit]):
         if measure.letter is None:  # it is written in words
             continue
         symbol = sources.measure_symbol(measure)
@@ -93,5 +98,6 @@ def _clock_row(sources: Subject, clock: str) -> _Row:
     ]
     return _Row(
         _listed(*(printers.formula(sources.typesetter.shown(each)) for each in functions)),
-        "density, survival function and mean of this general time, and likewise of any other",
+        "density, survival function and mean of this general time, and likewise of any other. A "
+        "prime on a transform marks its derivative",
     )

@@ -96,7 +96,9 @@ class Limits:
     def _long_run_quotients(self) -> dict[Measure, _Quotient]:
         """N and D for every long-run measure if all are short, and otherwise for none."""
         quotients: dict[Measure, _Quotient] = {}
-        if len(self._sources.kernel.embedded.classes) > 1:
+        (first, *_), *others = self._sources.kernel.embedded.classes
+        # In an absorbing state, N and D would both be infinite.
+        if others or not self._sources.routes_from(first):
             return {}
         with suppress(ModelError):
             kernel = self._sources.fraction_kernel()

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import sympy
 
+from rpgt.analysis.compact.evaluation import trouble_with
 from rpgt.analysis.compare import Comparison
 from rpgt.analysis.exact import Analysis
 from rpgt.analysis.formulas import as_sympy
@@ -22,6 +23,7 @@ from rpgt.notation.symbols import Math, number
 from rpgt.notation.table import regeneration_time, sojourn_time, state_probability
 from rpgt.numerics.arithmetic import Number
 from rpgt.numerics.floats import to_float
+from rpgt.numerics.straight_line.naming import Written
 from rpgt.reporting.derivation.inputs import law_in_words, parameter_table
 from rpgt.reporting.derivation.lines import EQUALS, Summand, broken_sum, in_columns
 from rpgt.reporting.derivation.sources import Sources, Subject
@@ -78,9 +80,10 @@ def _measures_in_parameters(sources: Subject) -> Iterator[Block]:
     with suppress(ModelError):
         compact = sources.compact("parameters")
         if compact.fractions_are_short:
-            formulas = compact.as_fractions()
+            written = Written(compact.as_fractions(), {})
         else:
-            formulas = typesetter.adopted(compact.written(provisional_names()))
+            written = compact.written(provisional_names())
+        formulas = typesetter.adopted(written)
     if not formulas:
         yield "With these laws the measures have no closed form, and are found numerically."
         return
@@ -88,6 +91,11 @@ def _measures_in_parameters(sources: Subject) -> Iterator[Block]:
     for measure in sources.measures:
         yield from typesetter.line(sources.measure(measure), formulas[measure.name])
     yield from typesetter.definitions()
+    if trouble_with(written, sources.system).undefined:
+        yield (
+            "At the given values, some of these formulas divide by 0, and so may those of the "
+            "transition probabilities. They then hold as limits."
+        )
 
 
 def numbers_section(sources: Subject, comparison: Comparison | None) -> Iterator[Block]:

@@ -183,7 +183,10 @@ class Sources(Subject):
         if all(ratio.term_count() <= _SHORT_ENTRY for ratio in ratios):
             return list(map(as_sympy, ratios))
         program = Program(self.formulas)
-        terms = {str(number): from_ratio(each, program) for number, each in enumerate(ratios)}
+        terms = {
+            str(number): program.unsigned(from_ratio(each, program))
+            for number, each in enumerate(ratios)
+        }
         return list(self.typesetter.adopted(written(terms, provisional_names())).values())
 
     def fraction_kernel(self) -> ProbabilityKernel:

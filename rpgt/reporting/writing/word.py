@@ -80,7 +80,8 @@ def _for_word(latex: str) -> str:
     """Respell mathematics."""
     for pattern, replacement in _MATH.items():
         latex = re.sub(pattern, replacement, latex)
-    return _PRIMED.sub(lambda found: rf"{{{found[1]}\text{{{'′' * len(found[2])}}}}}", latex)
+    latex = _PRIMED.sub(lambda found: rf"{{{found[1]}\text{{{'′' * len(found[2])}}}}}", latex)
+    return latex.replace("'", r"\text{′}")
 
 
 def _around(mark: Mark, number: Node, lead: str = "") -> list[Node]:
