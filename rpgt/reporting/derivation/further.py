@@ -15,7 +15,6 @@ from rpgt.model.measures import Measure
 from rpgt.model.reader import read
 from rpgt.model.system import System
 from rpgt.notation.document import Block, Heading, Table
-from rpgt.notation.symbols import literal, typeset
 from rpgt.reporting.derivation.typesetter import Typesetter, provisional_names
 
 
@@ -48,9 +47,7 @@ def further_section(
             if not has_numbers:
                 raise
             continue
-        yield f"{measure.title}:"
-        left = typeset(literal(measure.name))
-        yield from typesetter.equation(left, typesetter.adopted(written)[measure.name])
+        yield from typesetter.equation(measure.title, typesetter.adopted(written)[measure.name])
         notes += derivation.notes if measure.arguments else ()
     if rows:
         yield Table(("Measure", "Value"), rows, "Values of the further measures.")

@@ -105,7 +105,10 @@ class Typesetter:
             if formula.is_Add:
                 formula = self._name_of(formula)
                 break
-            longest = max(_parts(formula), key=formula_width, default=sympy.S.One)
+            parts = _parts(formula)
+            # A name for an exponential would hide its time.
+            sums = [part for part in parts if part.is_Add and not part.has(sympy.exp)]
+            longest = max(sums or parts, key=formula_width, default=sympy.S.One)
             if longest.is_Atom:
                 break
             formula = formula.xreplace({longest: self._name_of(longest)})

@@ -104,7 +104,7 @@ class TreeWriter(ABC):
 
     def column_shares(self, widths: list[float]) -> list[float] | None:
         """Give each column's share of the page, or None to let a table that fits size itself."""
-        return [each / PAGE for each in widths] if sum(widths) > 0.9 * PAGE else None
+        return [each / sum(widths) for each in widths] if sum(widths) > 0.9 * PAGE else None
 
     def image(self, picture: Picture) -> Node:
         """Write a figure's picture."""

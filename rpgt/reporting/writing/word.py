@@ -23,6 +23,8 @@ _MATH = {
     r"\\prime": r"\\text{′}",
 }
 _PRIMED = re.compile(r"(\\[a-zA-Z]+ ?|[a-zA-Z])('+)")
+#: LibreOffice sets the letters of an upright name apart, and drops its spaces.
+_WORDS = re.compile(r"\\mathrm\{((?:[A-Za-z0-9.,()]|\\[_ ]){3,})\}")
 _BLANK = r"\text{ }"
 
 
@@ -80,6 +82,7 @@ def _for_word(latex: str) -> str:
     """Respell mathematics."""
     for pattern, replacement in _MATH.items():
         latex = re.sub(pattern, replacement, latex)
+    latex = _WORDS.sub(lambda found: r"\text{" + found[1].replace("\\ ", " ") + "}", latex)
     latex = _PRIMED.sub(lambda found: rf"{{{found[1]}\text{{{'′' * len(found[2])}}}}}", latex)
     return latex.replace("'", r"\text{′}")
 
