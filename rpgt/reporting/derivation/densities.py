@@ -154,16 +154,22 @@ def _occupancies(kernel: Kernel) -> Iterator[_Occupancy]:
                         term(to_sympy(coefficient), power, to_sympy(sums.poles[pole]))
                         for (pole, power), coefficient in solved.get(state, {}).items()
                     ]
-                    probability = sympy.Add(*terms)
+                    probability = _with_factor_outside(terms)
                 else:
                     symbol = lettering.ours(occupancy_probability(names[i], names[k]))
                     probability = _function(symbol.name)
                 yield _Occupancy(i, k, probability, bool(solved), tuple(subchain.clocks))
 
 
+def _with_factor_outside(terms: list[sympy.Expr]) -> sympy.Expr:
+    """Add up a probability's terms. If one has no t, take it out: c·(1 − exp(−λt))."""
+    constant = next((term for term in terms if not term.has(_T)), sympy.S.One)
+    return constant * sympy.Add(*(term / constant for term in terms))
+
+
 def _term(coefficient: sympy.Expr, power: int, rate: sympy.Expr) -> sympy.Expr:
     """Make c·tᵐ/m!·exp(−rate·t)."""
-    return coefficient * _T**power * sympy.exp(-rate * _T) / math.factorial(power)
+    return coefficient * _T**power * sympy.exp(-(rate * _T)) / math.factorial(power)
 
 
 def _term_in_steps(coefficient: sympy.Expr, power: int, leaving: sympy.Expr) -> sympy.Expr:

@@ -101,6 +101,9 @@ class Typesetter:
 
     def _shortened(self, formula: sympy.Expr, room: float) -> sympy.Expr:
         """Name the longest part of a formula, again and again, until the formula fits."""
+        if formula_width(formula) > room:
+            known = {part: name for part, name in self._names.items() if part != formula}
+            formula = formula.xreplace(known)
         while formula_width(formula) > room:
             if formula.is_Add:
                 formula = self._name_of(formula)
