@@ -43,6 +43,8 @@ from .formats.files import example as example
 from .formats.files import load as load
 from .formats.files import save as save
 from .formats.prism import export as export
+from .formats.tables.in_memory import from_matrix as from_matrix
+from .formats.tables.in_memory import from_table as from_table
 from .laws import Deterministic as Deterministic
 from .laws import Empirical as Empirical
 from .laws import Erlang as Erlang

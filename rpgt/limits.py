@@ -1,6 +1,9 @@
 """Sizes past which a request is refused, or a method gives way to another: see docs/limits.md."""
 
 FILE_BYTES = 20_000_000
+UNPACKED_BYTES = 100_000_000
+TABLE_CELLS = 2_000_000
+SHEET_ROWS = 1_000_000
 STATES = 1_000_000
 EXPLORED_STATES = 200_000
 

@@ -10,6 +10,9 @@ from rpgt import limits
 #: Each limit's row, by its first cell, and the words in which the second cell gives it.
 STATED = {
     "FILE_BYTES": ("a model file", "{millions} MB"),
+    "UNPACKED_BYTES": ("a workbook, unpacked", "{millions} MB"),
+    "TABLE_CELLS": ("cells in a CSV file, a workbook or a table of transitions", "{}"),
+    "SHEET_ROWS": ("rows in a sheet that rpgt writes", "{}"),
     "STATES": ("states in a model", "{}"),
     "EXPLORED_STATES": ("states from `plant`, or by default from `explore`", "{}"),
     "EXPRESSION_LENGTH": ("an expression's length", "{} characters"),

@@ -265,5 +265,13 @@ class Sweep(SystemResult[np.ndarray]):
             f"{size:,} points. Write them as CSV or JSON to see all.",
         ]
 
+    def _sheet_blocks(self) -> list[Block]:
+        """Give a row for each point, as in CSV."""
+        from rpgt.notation.writers.xlsx import require_few_rows
+
+        require_few_rows(math.prod(map(len, self.axes.values())))
+        columns = self._columns()
+        return [Table(list(columns), np.column_stack(list(columns.values())).tolist())]
+
     def _data(self) -> dict[str, object]:
         return {"parameters": self.axes, "measures": self}

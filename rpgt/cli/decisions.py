@@ -23,7 +23,7 @@ from rpgt.cli.ranges import assignments, grid, span
 from rpgt.errors import choose
 
 Ranges = Annotated[list[str], Argument(metavar="NAME=VALUES...", help=RANGES)]
-TableFile = Annotated[str | None, output_option("Write .csv, .json, .md or .tex.")]
+TableFile = Annotated[str | None, output_option("Write .csv, .xlsx, .json, .md or .tex.")]
 TableFormat = Annotated[
     str, Option("--format", metavar="NAME", help="Print a table, csv, json, markdown or latex.")
 ]
@@ -59,6 +59,7 @@ Integers = Annotated[
 ]
 
 _FORMAT_OF_SUFFIX = {"csv": "csv", "json": "json", "md": "markdown", "tex": "latex"}
+_WORKBOOK = "xlsx"
 
 
 def sweep(
@@ -79,12 +80,17 @@ def sweep(
 
     form = choose("format", "json" if as_json else form, ("table", *_FORMAT_OF_SUFFIX.values()))
     if output:
-        form = _FORMAT_OF_SUFFIX[suffix_of(output, "a table", tuple(_FORMAT_OF_SUFFIX))]
+        suffix = suffix_of(output, "a table", (*_FORMAT_OF_SUFFIX, _WORKBOOK))
+        form = _FORMAT_OF_SUFFIX.get(suffix, _WORKBOOK)
     with opened(model, sets, clocks) as (graph, overrides):
         result = rpgt.sweep(graph, grid(ranges), measures, **overrides)
         if plot:
             plotted = measures[0] if measures else None
             rpgt.plot(result, plot, measure=plotted, kind="contour" if contour else "curves")
+    if output and form == _WORKBOOK:
+        result.to_excel(output)
+        say_written(output)
+        return
     text = _written(result, form)
     if output:
         say_written(write_file(output, csv_file(text) if form == "csv" else text))

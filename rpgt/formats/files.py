@@ -16,6 +16,7 @@ from rpgt.formats.from_toml import from_tables
 from rpgt.formats.reading import Failed, Reading, Time
 from rpgt.formats.registry import BY_SUFFIX, READ, WRITTEN
 from rpgt.formats.syntax import parse_toml
+from rpgt.model.attributes import is_blank
 from rpgt.model.graph import ClockLaws, Description, Model, ModelGraph, ParameterValues
 from rpgt.model.reader import declared_clocks, read
 
@@ -106,7 +107,8 @@ def save(model: ModelGraph | Description, path: PathLike) -> None:
         What to save.
     path : str or path
         A name that ends in .toml, or in the suffix of another format that `load` reads, but for
-        .py. A file that exists is replaced only if the writing succeeds.
+        .py. A .csv file holds only the transitions, and a warning names what is left out. A file
+        that exists is replaced only if the writing succeeds.
 
     Raises
     ------
@@ -129,12 +131,35 @@ def save(model: ModelGraph | Description, path: PathLike) -> None:
     if isinstance(model, nx.DiGraph) and nx.is_frozen(model):
         # A view may list its states in any order, and the file must keep the start.
         model = Model(model)
+    if isinstance(model, nx.DiGraph):
+        model = _without_blanks(model)
     if suffix == "toml":
         write_file(path, to_toml(model))
     elif isinstance(model, Description):
         raise refusal("a replacement policy can be saved only as TOML.", "End the name with .toml.")
+    elif suffix == "tsv":
+        from rpgt.formats.tables.csv_file import write_model
+
+        write_file(path, write_model(model, delimiter="\t"))
     else:
         write_file(path, BY_SUFFIX[suffix].writer(model))
+
+
+def _without_blanks(model: ModelGraph) -> ModelGraph:
+    """Leave out each attribute that is NaN, as pandas makes of a blank cell, in a copy."""
+    values = (value for attributes in _attribute_tables(model) for value in attributes.values())
+    if not any(value is not None and is_blank(value) for value in values):
+        return model
+    copied = model.copy()
+    for attributes in _attribute_tables(copied):
+        for key in [key for key, value in attributes.items() if is_blank(value)]:
+            del attributes[key]
+    return copied
+
+
+def _attribute_tables(model: ModelGraph) -> list[dict[str, Any]]:
+    """List the attributes of each state and each transition."""
+    return [*model.nodes.values(), *(attributes for _, _, attributes in model.edges(data=True))]
 
 
 def example(name: str) -> Any:

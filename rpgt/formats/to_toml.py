@@ -19,6 +19,7 @@ from rpgt.model.keys import TIME_KEY
 from rpgt.model.ordered import renamed_initial
 from rpgt.model.positions import POSITION_KEY, Position, positions_of
 from rpgt.model.reader import declared_clocks, read
+from rpgt.model.system import System
 
 #: The key that each state has in the file.
 _Keys = dict[Hashable, str]
@@ -38,7 +39,7 @@ def to_toml(model: ModelGraph | Description) -> str:
         return policy_to_toml(model)
     system = read(model)
     graph = model.graph
-    keys = _state_keys(model)
+    keys = state_keys(model)
     top = {key: graph.get(key) for key in SCALAR_KEYS}
     if top["initial"] is not None:
         in_file = {state: state_key(key) for state, key in keys.items()}
@@ -51,24 +52,38 @@ def to_toml(model: ModelGraph | Description) -> str:
         _POSITIONS_FORMAT if positions else FORMAT,
         _DISCRETE_FORMAT if system.is_discrete else FORMAT,
     )
-    clocks = declared_clocks(graph.get("clocks"), Faults())
-    laws = {name: law_text(law, Place.clock(name)) for name, law in clocks.items()}
-    if system.sizing is not None:
-        blueprint = system.sizing.blueprint
-        if not system.sizing.is_edited:
-            return _plant_text(model, top, blueprint.as_table(laws), positions)
-        warn(
-            "The plant was changed after it was built, so it is saved as a diagram of one size. "
-            f"In the file, {listing(system.size_parameters)} will not change that size."
-        )
-        laws |= {each: laws.get(blueprint.first_clock(each), "general") for each in system.clocks}
+    if system.sizing is not None and not system.sizing.is_edited:
+        plant = system.sizing.blueprint.as_table(_declared_laws(model))
+        return _plant_text(model, top, plant, positions)
     tables = {
         "parameters": graph.get("parameters"),
-        "clocks": laws,
+        "clocks": diagram_laws(model, system),
         "states": _states_table(model, keys, positions),
         "transitions": _transitions_table(model, keys),
     }
     return document_text(top, tables, graph.get("printed"))
+
+
+def _declared_laws(model: ModelGraph) -> dict[str, str]:
+    """Write the law of each clock that a model declares."""
+    clocks = declared_clocks(model.graph.get("clocks"), Faults())
+    return {name: law_text(law, Place.clock(name)) for name, law in clocks.items()}
+
+
+def diagram_laws(model: ModelGraph, system: System) -> dict[str, str]:
+    """Write the laws of a model that is saved state by state. Warn if that fixes a plant's size."""
+    laws = _declared_laws(model)
+    if system.sizing is None:
+        return laws
+    reason = "This format cannot describe a plant"
+    if system.sizing.is_edited:
+        reason = "The plant was changed after it was built"
+    warn(
+        f"{reason}, so it is saved as a diagram of one size. "
+        f"In the file, {listing(system.size_parameters)} will not change that size."
+    )
+    first_clock = system.sizing.blueprint.first_clock
+    return laws | {each: laws.get(first_clock(each), "general") for each in system.clocks}
 
 
 def _plant_text(
@@ -133,7 +148,7 @@ def _states_table(model: ModelGraph, keys: _Keys, positions: _Positions) -> dict
         # The types are compared too, since 1, 1.0 and True are equal in Python.
         read_back = state_key(keys[state])
         if type(state) is not type(read_back) or state != read_back:
-            entry["id"] = _state_id(state)
+            entry["id"] = state_id(state)
         table[keys[state]] = _shortened(entry, "status")
     return table
 
@@ -147,7 +162,7 @@ def _transitions_table(model: ModelGraph, keys: _Keys) -> dict[str, object]:
     return {key: entries if len(entries) > 1 else entries[0] for key, entries in parallel.items()}
 
 
-def _state_keys(model: ModelGraph) -> _Keys:
+def state_keys(model: ModelGraph) -> _Keys:
     """Give each state a key of its own, as near to its name as can be."""
     natural = {state: str(state_key(str(state))) for state in model}
     keys = {}
@@ -176,10 +191,10 @@ def _is_free(key: str, taken: set[str]) -> bool:
     return ARROW.search(key) is None and key[-1] not in DASHES
 
 
-def _state_id(state: Hashable) -> object:
+def state_id(state: Hashable) -> object:
     """Write a state's own name, where its key cannot. A tuple becomes a list."""
     if isinstance(state, tuple):
-        return [_state_id(part) for part in state]
+        return [state_id(part) for part in state]
     # NaN differs from itself, so it could not be found again.
     if not isinstance(state, str | int | float | np.integer) or state != state:
         raise refusal(

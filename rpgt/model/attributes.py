@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
@@ -21,6 +22,7 @@ __all__ = [
     "SCALAR_KEYS",
     "STATE_KEYS",
     "Attributes",
+    "is_blank",
     "read_flag",
     "read_state_kind",
     "read_transition_kind",
@@ -30,6 +32,14 @@ _FLAG_WORDS = ("true", "false", "yes", "no")
 
 T = TypeVar("T")
 Attributes = Mapping[str, object]
+
+
+def is_blank(value: object) -> bool:
+    """Tell None, and what pandas makes of a blank cell: NaN or NA."""
+    if isinstance(value, float | np.floating):
+        return bool(value != value)
+    # Until pandas is imported, there can be no NA.
+    return value is None or value is getattr(sys.modules.get("pandas"), "NA", None)
 
 
 class _Fields:
@@ -42,7 +52,7 @@ class _Fields:
     def get(self, key: str, reader: Callable[[object], T]) -> T | None:
         """Read one attribute. Give None if it is absent or faulty."""
         value = self._attributes.get(key)
-        if value is not None:
+        if not is_blank(value):
             with self._faults.at(key):
                 return reader(value)
         return None
@@ -95,6 +105,9 @@ def read_transition_kind(attributes: Attributes) -> TransitionKind:
     if rate is not None and clock is not None:
         raise refusal("it has both a rate and a clock.", "Keep one, or make two transitions.")
     if kind.bare and probability is None:
+        if attributes.get("rate") is not None:
+            problem = f"{attributes['rate']} is not a finite number."
+            raise refusal(problem, "Give a rate, a clock or a probability.", "rate")
         raise refusal("it has no rate, clock or probability.", "Give one.")
     if not kind.bare and sojourn is not None:
         problem = "a sojourn goes only with a bare probability; a rate or clock sets the time."

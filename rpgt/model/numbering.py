@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from rpgt.errors import Faults, ModelError, closest
 from rpgt.expressions.tree import ONE
 from rpgt.faults import Place
-from rpgt.model.attributes import Attributes, read_state_kind, read_transition_kind
+from rpgt.model.attributes import Attributes, is_blank, read_state_kind, read_transition_kind
 from rpgt.model.graph import ModelGraph
 from rpgt.model.keys import EDGE_KEYS, STATE_KEYS, ignored_attributes
 from rpgt.model.positions import POSITION_KEY
@@ -68,6 +68,10 @@ class _KindTable(Generic[Kind]):
             key = (*attributes, *map(_hashable, attributes.values()))
             number = self._numbers.get(key)
         if number is None:
+            # One NaN differs from the next, which would make each edge a kind of its own.
+            if any(value is not np.nan and _is_nan(value) for value in attributes.values()):
+                alike = {name: np.nan if _is_nan(each) else each for name, each in attributes.items()}
+                return self.number(alike)
             self.keys.update(dict.fromkeys(attributes))
             number = self._numbers[key] = self.add(self._reader(attributes))
         return number
@@ -76,6 +80,11 @@ class _KindTable(Generic[Kind]):
         """Add a kind, and give its number."""
         self.kinds.append(kind)
         return len(self.kinds) - 1
+
+
+def _is_nan(value: object) -> bool:
+    """Tell NaN, and the NA of pandas."""
+    return value is not None and is_blank(value)
 
 
 def _hashable(value: object) -> Hashable:
@@ -101,7 +110,7 @@ def number_states(model: ModelGraph, faults: Faults) -> NumberedStates:
             attributes = dict(attributes)
             attributes.pop(POSITION_KEY, None)
             label = attributes.pop("label", None)
-            if label is not None:
+            if not is_blank(label):
                 labels[number] = str(label)
         try:
             numbers.append(table.number(attributes))

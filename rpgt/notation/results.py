@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, TypeVar
 
@@ -52,6 +53,31 @@ class Printable:
         """
         entries = self._data() | {"notes": self.notes}
         return {key: plain_data(value) for key, value in entries.items()}
+
+    def to_excel(self, path: str | os.PathLike[str]) -> None:
+        """Write the result's tables as an Excel workbook, with every digit of each number.
+
+        Parameters
+        ----------
+        path : str or path
+            A name that ends in .xlsx.
+
+        Raises
+        ------
+        ModelError
+            If the result has no table, or the file cannot be written.
+        """
+        # openpyxl is slow to load, and most runs do not need it.
+        from rpgt.notation.writers.saving import suffix_of, write_file
+        from rpgt.notation.writers.xlsx import result_sheets, workbook_bytes
+
+        suffix_of(path, "a workbook", ("xlsx",))
+        blocks = [*self._sheet_blocks(), *(f"Note: {note}" for note in self.notes)]
+        write_file(path, workbook_bytes(result_sheets(self.name, blocks)))
+
+    def _sheet_blocks(self) -> list[Block]:
+        """Give the blocks for a workbook, which has room for more than is printed."""
+        return self._blocks()
 
     def __str__(self) -> str:
         return as_text(self._page())

@@ -1,0 +1,41 @@
+"""Several names in one cell: with commas between, or as a JSON list if commas would mislead."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterable
+
+from rpgt.errors import brief, refusal
+from rpgt.expressions.names import squeeze
+
+FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_SEPARATOR = re.compile("[,;]")
+_PLAIN_NAME = re.compile(r"\w[^,;\x00-\x1f\x7f-\x9f]*")
+
+
+def names_text(names: str | Iterable[str]) -> str:
+    """Write one name or several, so that `read_names` gives them back."""
+    listed = [names] if isinstance(names, str) else list(names)
+    if isinstance(names, set | frozenset):
+        listed.sort()
+    is_plain = (_PLAIN_NAME.fullmatch(name) and name.isprintable() for name in listed)
+    if all(is_plain) and not any(squeeze(name).lower() in FLAGS for name in listed):
+        return ", ".join(listed)
+    return json.dumps(listed)
+
+
+def read_names(text: str) -> object:
+    """Read one name, or a list of them."""
+    if text.startswith("["):
+        return read_json(text, "Write the names with commas between them, and no brackets.")
+    names = [name.strip() for name in _SEPARATOR.split(text) if name.strip()]
+    return names[0] if len(names) == 1 else names
+
+
+def read_json(text: str, remedy: str) -> object:
+    """Read a value that is written in JSON."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        raise refusal(f"cannot read {brief(text)}.", remedy) from None
