@@ -70,7 +70,9 @@ class _KindTable(Generic[Kind]):
         if number is None:
             # One NaN differs from the next, which would make each edge a kind of its own.
             if any(value is not np.nan and _is_nan(value) for value in attributes.values()):
-                alike = {name: np.nan if _is_nan(each) else each for name, each in attributes.items()}
+                alike = {
+                    name: np.nan if _is_nan(each) else each for name, each in attributes.items()
+                }
                 return self.number(alike)
             self.keys.update(dict.fromkeys(attributes))
             number = self._numbers[key] = self.add(self._reader(attributes))

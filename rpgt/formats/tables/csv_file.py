@@ -8,12 +8,14 @@ from collections.abc import Hashable, Iterator
 from pathlib import Path
 
 from rpgt.errors import listing, refusal, warn
+from rpgt.expressions.names import squeeze
 from rpgt.expressions.tree import ONE, ZERO
 from rpgt.formats.reading import Reading
 from rpgt.formats.tables.cells import CellValue
 from rpgt.formats.tables.csv_grid import guarded, read_csv
 from rpgt.formats.tables.diagram import finished
 from rpgt.formats.tables.draft import Draft
+from rpgt.formats.tables.names import folded
 from rpgt.formats.tables.transitions import PER_STEP, TRANSITIONS, transition_rows
 from rpgt.formats.toml_keys import state_key
 from rpgt.model.graph import Model, ModelGraph
@@ -41,7 +43,9 @@ def write_model(model: ModelGraph, delimiter: str = ",") -> bytes:
     # The first state in the table is the start.
     (start,) = system.initial
     rows.sort(key=lambda row: row["from"] != names[system.states[start]])
-    keys = [key for key in (*TRANSITIONS.keys, "note") if any(row.get(key) is not None for row in rows)]
+    keys = [
+        key for key in (*TRANSITIONS.keys, "note") if any(row.get(key) is not None for row in rows)
+    ]
     headings = {"probability": PER_STEP} if system.is_discrete else {}
 
     out = io.StringIO()
@@ -50,7 +54,11 @@ def write_model(model: ModelGraph, delimiter: str = ",") -> bytes:
     for row in rows:
         cells = (row.get(key) for key in keys)
         writer.writerow(guarded(cell) if isinstance(cell, str) else cell for cell in cells)
-    failed = [str(names[state]) for state, is_failed in zip(model, system.failed, strict=True) if is_failed]
+    failed = [
+        str(names[state])
+        for state, is_failed in zip(model, system.failed, strict=True)
+        if is_failed
+    ]
     warn(
         f"A table of transitions does not hold {listing(_left_out(model))}. Load it with "
         f'--failed "{",".join(failed)}" (failed= in Python). {_WHOLE_MODEL}'
@@ -79,7 +87,7 @@ def _needed(model: ModelGraph, system: System) -> Iterator[str]:
         yield "a start that no transition leaves"
     if any(not model.succ[state] and not model.pred[state] for state in model):
         yield "a state with no transitions"
-    spellings = {"".join(str(state_key(str(state))).casefold().split()) for state in model}
+    spellings = {folded(squeeze(str(state))) for state in model}
     if len(spellings - {""}) < len(model):
         yield "states whose names are empty, or differ only in capitals, spaces or type"
 

@@ -7,7 +7,8 @@ from rpgt.formats.tables.cells import Grid
 from rpgt.formats.tables.diagonal import add_matrix
 from rpgt.formats.tables.draft import Draft, warn_of_hidden
 from rpgt.formats.tables.headers import find_table
-from rpgt.formats.tables.matrix_grid import find_matrix, read_matrix
+from rpgt.formats.tables.matrix_grid import read_matrix
+from rpgt.formats.tables.matrix_layout import find_matrix
 from rpgt.formats.tables.transitions import TRANSITIONS, add_transitions, warn_of_dead_ends
 from rpgt.model.graph import Model
 

@@ -10,6 +10,7 @@ from rpgt.errors import Faults, ModelError, brief, refusal, suggest, warn
 from rpgt.faults import Fault, Place
 from rpgt.formats.reading import Reading
 from rpgt.formats.tables.cells import Cell, Grid
+from rpgt.formats.tables.names import folded
 from rpgt.formats.toml_keys import state_key
 from rpgt.model.graph import Model
 from rpgt.model.reader import read
@@ -42,9 +43,9 @@ class Draft:
                 raise refusal(problem, suggest(name, self.listed))
             return self.listed[name]
         if name not in self.model:
-            first = self._spellings.setdefault("".join(cell.text.casefold().split()), name)
+            first = self._spellings.setdefault(folded(cell.text), name)
             if first != name:
-                problem = f"{brief(name)} and {brief(first)} differ only in capitals or spaces."
+                problem = f"{brief(name)} and {brief(first)} look like the same name."
                 raise refusal(problem, "Spell one state in one way, or give two clearer names.")
             self.model.add_node(name)
             self.note(Place.state(name), {"state": cell})

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
 
-from rpgt.errors import brief, choose, located, refusal
+from rpgt.errors import brief, choose, refusal
 from rpgt.expressions.parser import parse_name
 from rpgt.faults import Place
 from rpgt.formats.tables import sheets

@@ -206,12 +206,23 @@ def _labelled(frame: Any) -> tuple[list[Hashable], Any]:
         problem = f"its rows are {listing(down)}, but its columns are {listing(across)}."
         raise refusal(problem, "Give each state one row and one column, with one name.", "matrix")
     if hasattr(frame, "sparse"):
-        # to_coo leaves out the fill value, which must then mean no transition.
-        if all(is_blank(each.fill_value) or each.fill_value == 0 for each in frame.dtypes):
-            return down, frame.sparse.to_coo()
+        return down, _sparse(frame)
     if _is_numeric_array(array := frame.to_numpy()) and not np.isnan(array).any():
         return down, array
     return down, [[None if is_blank(entry) else entry for entry in row] for row in array]
+
+
+def _sparse(frame: Any) -> Any:
+    """Convert a sparse frame. pandas' own conversion refuses one that is filled with NaN."""
+    rows, columns, values = [], [], []
+    for column, (_, series) in enumerate(frame.items()):
+        entries = series.to_numpy(dtype=float, na_value=0.0)
+        (found,) = np.nonzero(entries)
+        rows.append(found)
+        columns.append(np.full(len(found), column))
+        values.append(entries[found])
+    places = (np.concatenate(rows), np.concatenate(columns))
+    return scipy.sparse.coo_array((np.concatenate(values), places), shape=frame.shape)
 
 
 def _state_names(states: Iterable[Hashable] | None, size: int) -> Sequence[Hashable]:

@@ -1,9 +1,10 @@
-"""Several names in one cell: with commas between, or as a JSON list if commas would mislead."""
+"""Names in cells. Several have commas between, or are a JSON list if commas would mislead."""
 
 from __future__ import annotations
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from rpgt.errors import brief, refusal
@@ -12,6 +13,11 @@ from rpgt.expressions.names import squeeze
 FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _SEPARATOR = re.compile("[,;]")
 _PLAIN_NAME = re.compile(r"\w[^,;\x00-\x1f\x7f-\x9f]*")
+
+
+def folded(name: str) -> str:
+    """Give the same text for names that differ only in capitals, spaces or the form of a letter."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def names_text(names: str | Iterable[str]) -> str:

@@ -8,7 +8,7 @@ from rpgt.errors import refusal, warn
 from rpgt.formats.tables.cells import Grid
 from rpgt.formats.tables.diagram import no_diagram
 from rpgt.formats.tables.headers import Columns, Table, find_table, plain_heading
-from rpgt.formats.tables.matrix_grid import find_matrix
+from rpgt.formats.tables.matrix_layout import find_matrix
 from rpgt.formats.tables.transitions import TRANSITIONS
 from rpgt.model.attributes import STATE_KEYS
 
@@ -102,7 +102,9 @@ class Contents:
 def contents_of(grids: list[Grid]) -> Contents:
     """Tell the sheets apart by their titles, or else by their headings."""
     if not grids:
-        raise refusal("the workbook is empty.", "Run `rpgt example cold_standby -o x.xlsx` for one.")
+        raise refusal(
+            "the workbook is empty.", "Run `rpgt example cold_standby -o x.xlsx` for one."
+        )
     found: dict[SheetKind, Grid] = {}
     for grid in grids:
         for kind in SHEETS:

@@ -76,7 +76,8 @@ def trial_values(matrix: Matrix, parameters: Mapping[str, Expression]) -> NDArra
     """
     entries = matrix.entries
     found = np.array([each if isinstance(each, float) else math.nan for each in entries])
-    expressions = {index: parse(entries[index]) for index in np.flatnonzero(np.isnan(found))}
+    others = np.flatnonzero(np.isnan(found)).tolist()
+    expressions = {index: parse(entries[index]) for index in others}
     defined = {name: each for name, each in parameters.items() if each.names}
     names = {name for each in [*expressions.values(), *defined.values()] for name in each.names}
     generator = random.Random(0)

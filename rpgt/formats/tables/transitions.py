@@ -88,8 +88,8 @@ def _has_only_probabilities(model: Model) -> bool:
 def warn_of_dead_ends(draft: Draft) -> None:
     """Warn of a state that is up for ever. With no list of states, a slip in a name makes one."""
     model = draft.model
-    for state, status in model.nodes(data="status"):
-        if status == "up" and not model.succ[state]:
+    for state, attributes in model.nodes.items():
+        if attributes["status"] == "up" and not model.succ[state]:
             meant = closest(state, (other for other in model if other != state))
             remedy = f"Did you mean {meant!r}?" if meant else "Check its name."
             problem = f"no transition leaves {brief(state)}, so the system stays up there for ever."

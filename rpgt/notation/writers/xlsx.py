@@ -33,8 +33,7 @@ _TEXT_FORMAT = "@"
 _HEADER_FONT = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
 _HEADER_FILL = PatternFill("solid", fgColor="1F4E78")
 _REMARK_FONT = Font(name="Calibri", size=11, italic=True, color="595959")
-_LEFT = Alignment(horizontal="left")
-_WRAPPED = Alignment(wrap_text=True, vertical="top")
+_WRAPPED = Alignment(horizontal="left", wrap_text=True, vertical="top")
 
 
 @dataclass(frozen=True)
@@ -111,7 +110,7 @@ def _fill(page: Any, sheet: Sheet) -> None:
         page.row_dimensions[row].height = _LINE_HEIGHT * (math.ceil(len(line) / width) + 0.5)
         page.append([_cell(page, line, font=_REMARK_FONT, alignment=_WRAPPED)])
     page.append([_cell(page, each, font=_HEADER_FONT, fill=_HEADER_FILL) for each in sheet.header])
-    style = {"number_format": _TEXT_FORMAT, "alignment": _LEFT} if sheet.is_form else {}
+    style = {"number_format": _TEXT_FORMAT, "alignment": _WRAPPED} if sheet.is_form else {}
     for values in sheet.rows:
         page.append([None if each is None else _cell(page, each, **style) for each in values])
     if sheet.below:
