@@ -79,6 +79,8 @@ def test_the_diagonal_may_be_rounded(diagonal):
     [
         (np.transpose(PAIR), {}, "columns add up to 0 and the rows do not"),
         ([["-a", "b"], ["a", "-b"]], {}, "transposed"),
+        # The rows miss 0 by so little that it could be rounding.
+        ([[-0.23, 0.12, 0.12], [0.11, -0.24, 0.12], [0.12, 0.12, -0.24]], {}, "transposed"),
         ([[0.9, 0.1], [0.5, 0.5]], {}, "each row adds up to 1"),
         ([[0, 1], [1, 0]], {}, "each row adds up to 1"),
         ([["1-p", "p"], ["r", "1-r"]], {}, "each row adds up to 1"),

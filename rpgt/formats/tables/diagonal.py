@@ -69,17 +69,15 @@ class _Check:
                 self._matrix.address(0, 0),
             )
         wrong = (self._diagonal != 0) & ~self._rows.round_to(0)
-        if wrong.any():
-            self._refuse_transposed(0)
-            self._refuse(wrong, self._wrong_rate)
+        self._refuse_transposed(0)
+        self._refuse(wrong, self._wrong_rate)
 
     def as_probabilities(self) -> None:
         """Refuse a matrix whose diagonal is neither empty nor 1 minus the rest of each row."""
         is_exact = self._rows.equal(1)
         is_near = self._rows.round_to(1)
         is_filled = self._diagonal != 0
-        if not is_near.all():
-            self._refuse_transposed(1)
+        self._refuse_transposed(1)
         # Zeros all along the diagonal stand for blanks. Among other numbers, a 0 is meant.
         wrong = self._is_typed & ~is_near & is_filled.any()
         self._refuse(wrong, self._wrong_probability)
@@ -97,7 +95,12 @@ class _Check:
             )
 
     def _refuse_transposed(self, target: int) -> None:
-        if self._columns.round_to(target).all():
+        """Refuse a matrix whose columns add up to the target more nearly than its rows do."""
+        if self._rows.equal(target).all():
+            return
+        are_rows_near = self._rows.round_to(target).all()
+        fitting = self._columns.equal(target) if are_rows_near else self._columns.round_to(target)
+        if fitting.all():
             raise refusal(
                 f"the columns add up to {target} and the rows do not, so the matrix seems to be "
                 "transposed.",

@@ -34,7 +34,7 @@ def no_diagram(grid: Grid) -> ModelError:
     size = f"Its values are in {len(grid.rows):,} rows and {len(columns):,} columns."
     places = [f"sheet {grid.title}"] if grid.title else []
     return refusal(
-        f"it has no header with From and To, and no square matrix. {size}",
+        f"it has no header with From and To, and no square matrix with clear states. {size}",
         "Give a table the headings From, To and Rate. Give a matrix the names of its states above "
         "it and to its left.",
         *places,
