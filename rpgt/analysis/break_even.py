@@ -333,7 +333,7 @@ def _without(
 
 def _target_wording(measure: Measure, target: float) -> Wording:
     """Describe a measure that is at, above and below its target."""
-    if isinstance(measure, Profit) and target == 0:
+    if type(measure) is Profit and target == 0:
         return Wording("The profit is 0", "The system is profitable", "The system makes a loss")
     return Wording(
         equal=f"{measure.name} is {target:.15g}",

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from rpgt.analysis.profit import profit_at_points, profit_in_full_precision
 from rpgt.errors import refusal
 from rpgt.model.measures import MeanUpTime, Measure, Profit, Quotient
+from rpgt.model.rewards import Reward
 from rpgt.model.system import System
 from rpgt.numerics.arithmetic import Arithmetic, Number
 from rpgt.numerics.arrays import Arrays
@@ -30,7 +31,12 @@ def derived_value(
     if isinstance(arithmetic, Floats):
         return profit_in_full_precision(system, measure, parts, arithmetic)
     if isinstance(arithmetic, Arrays):
-        return profit_at_points(system, parts, arithmetic)
+        return profit_at_points(system, measure, parts, arithmetic)
+    if isinstance(measure, Reward):
+        total = arithmetic.zero
+        for amount, each in zip(measure.amounts, measure.parts, strict=True):
+            total = total + arithmetic.value(amount) * parts[each.name]
+        return total
     from rpgt.analysis.profit_formula import profit_formula  # SymPy is slow to import
 
     return profit_formula(measure, parts, arithmetic)

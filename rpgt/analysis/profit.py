@@ -36,12 +36,12 @@ def profit_in_full_precision(
     """Find the profit at one setting, in fractions, since revenue and costs may nearly cancel."""
     if all(not is_infinite(value) and in_range(value) for value in parts.values()):
         fractions = {name: to_fraction(value) for name, value in parts.items()}
-        with located("profit"):
+        with located(profit.name):
             return arithmetic.number(_exactly(profit.expression, system.values.known | fractions))
 
     # Fractions have no infinity, so floats take over.
     floats = {name: to_float(value) for name, value in parts.items()}
-    result = float(float_profit(system, floats.__getitem__))
+    result = float(float_profit(system, profit, floats.__getitem__))
     if math.isnan(result):
         setting = ", ".join(f"{name} = {value:g}" for name, value in floats.items())
         raise refusal(
@@ -77,9 +77,9 @@ class _Rationals(Algebra[fmpq]):
         raise NotImplementedError
 
 
-def profit_at_points(system: System, parts: Parts, arithmetic: Arrays) -> Number:
+def profit_at_points(system: System, profit: Profit, parts: Parts, arithmetic: Arrays) -> Number:
     """Find the profit at many settings, or raise FloatingPointError if doubles do not suffice."""
-    result = float_profit(system, parts.__getitem__, arithmetic.parameter)
+    result = float_profit(system, profit, parts.__getitem__, arithmetic.parameter)
     overflowed = np.isinf(result).any() and not any(map(is_infinite, parts.values()))
     if overflowed or np.isnan(result).any():
         raise FloatingPointError

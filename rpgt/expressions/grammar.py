@@ -43,8 +43,8 @@ class _Kind(Enum):
     """The kinds of token, each with its pattern, in the order in which they are tried."""
 
     NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-    # A repairman's measure, as in busy.expert or visits."night shift".
-    MEASURE = r'(?i:busy|visits?)\.(?:\w+|"[^"]+")'
+    # A repairman's measure or a reward, as in busy.expert or visits."night shift".
+    MEASURE = r'(?i:busy|visits?|reward)\.(?:\w+|"[^"]+")'
     NAME = NAME_PATTERN
     SIGN = r"\*\*|[-+*/^()\[\]{}]"
     OTHER = r"\S"

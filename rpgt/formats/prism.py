@@ -7,13 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from rpgt.errors import Faults, refusal
-from rpgt.expressions.tree import ZERO, Expression
+from rpgt.expressions.tree import ONE, ZERO, Expression, total
 from rpgt.faults import Place
 from rpgt.formats.disk import PathLike, as_path, suffix_of, write_file
 from rpgt.formats.prism_syntax import Identifiers, PrismAlgebra, comment, guard
 from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
-from rpgt.model.measures import MTSF, LongRunReward, TimeShare, TransitionCount
+from rpgt.model.measures import MTSF, LongRunReward, Measure, TimeShare, TransitionCount
 from rpgt.model.reader import read
+from rpgt.model.rewards import Reward
 from rpgt.model.system import STATUSES, System
 
 
@@ -24,7 +25,7 @@ def export(
     values: ParameterValues | None = None,
     clocks: ClockLaws | None = None,
 ) -> str:
-    """Write a model as a continuous-time Markov chain in the PRISM language.
+    """Write a model as a Markov chain in the PRISM language: a CTMC, or in discrete time a DTMC.
 
     The text has a constant for each parameter, a label for each status, and a reward structure
     for the MTSF and each long-run measure. A comment above each one gives its query.
@@ -56,21 +57,19 @@ def export(
     >>> [line for line in text.splitlines() if line.startswith('label "failed"')]
     ['label "failed" = state=2;']
     """
-    text = to_prism(read(model, values, clocks))
+    text = to_prism(read(model, values, clocks), model.graph.get("profit"))
     if path is not None:
         suffix_of(path, "a PRISM file", ("prism", "sm", "pm"))
         write_file(as_path(path), text)
     return text
 
 
-def to_prism(system: System) -> str:
-    """Write a checked model as the text of a PRISM file."""
-    if system.is_discrete:
-        raise refusal("a model in discrete time cannot be exported.", "Save it as TOML.")
+def to_prism(system: System, profit: object = None) -> str:
+    """Write a checked model as the text of a PRISM file, with the user's profit in a comment."""
     if len(system.initial) > 1:
         problem = "PRISM has no initial distribution."
         raise refusal(problem, "Export the model once for each initial state.", "initial")
-    return "\n".join(_Writer(system).lines()) + "\n"
+    return "\n".join(_Writer(system, profit).lines()) + "\n"
 
 
 def _transition_rates(system: System) -> list[Expression]:
@@ -90,7 +89,8 @@ def _transition_rates(system: System) -> list[Expression]:
 class _Writer:
     """Writes the parts of a PRISM file. One variable, `state`, holds the number of the state."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, profit: object) -> None:
+        self._profit = profit
         self._system = system
         self._rates = _transition_rates(system)
         self._algebra = PrismAlgebra()
@@ -99,7 +99,10 @@ class _Writer:
 
         # PRISM rewards a transition through its action. So edges that add the same amount to
         # every count share an action, and `_amounts` has a row for each action.
-        self._counts = [m for m in system.measures.long_run if isinstance(m, TransitionCount)]
+        parts = [part for reward in system.measures.rewards for part in reward.parts]
+        self._counts = [
+            m for m in (*system.measures.long_run, *parts) if isinstance(m, TransitionCount)
+        ]
         by_edge = np.array([count.transition_rewards(system) for count in self._counts]).T
         self._amounts, action_of_edge = np.unique(by_edge, axis=0, return_inverse=True)
         self._action_of_edge = action_of_edge.ravel()
@@ -108,12 +111,16 @@ class _Writer:
         """Give every line of the file."""
         if self._system.name:
             yield comment(self._system.name)
-        yield "ctmc"
+        yield "dtmc" if self._system.is_discrete else "ctmc"
         parts = [self._constants(), self._module(), self._labels(), self._time_reward()]
         parts += map(self._reward_structure, self._system.measures.long_run)
+        parts += map(self._reward_structure, self._system.measures.rewards)
         for part in parts:
             yield ""
             yield from part
+        if self._profit is not None:
+            yield ""
+            yield comment(f"profit = {self._profit}")
 
     def _constants(self) -> Iterator[str]:
         """Declare the parameters. PRISM asks the user for those that have no value."""
@@ -148,6 +155,9 @@ class _Writer:
         yield f"  state : [0..{max(len(system) - 1, 1)}] init {next(iter(system.initial))};"
         for state, name in enumerate(system.states):
             yield "  " + comment(f"{state} is state {name} {system.labels.get(state, '')}")
+            if system.is_discrete:
+                yield self._step(state, rates)
+                continue
             absorbing = True
             for edge in system.edges_from(state):
                 kind = system.kind_of_edge[edge]
@@ -164,6 +174,22 @@ class _Writer:
                 yield f"  [] state={state} -> 1 : true;"
         yield "endmodule"
 
+    def _step(self, state: int, probabilities: list[str]) -> str:
+        """Write the one command of a state in discrete time. The rest of 1 stays put."""
+        system = self._system
+        edges = system.edges_from(state)
+        shares = [probabilities[system.kind_of_edge[edge]] for edge in edges]
+        updates = [
+            f"{share} : (state'={system.target[edge]})"
+            for share, edge in zip(shares, edges, strict=True)
+        ]
+        leaving = total(self._rates[system.kind_of_edge[edge]] for edge in edges) if edges else ZERO
+        # A sum of exactly 1 may pass 1 in doubles, and PRISM refuses a negative rest.
+        if leaving.names or system.values(leaving) < 1:
+            rest = " - ".join(["1", *shares])
+            updates.append(f"({rest}) : true")
+        return f"  [] state={state} -> {' + '.join(updates)};"
+
     def _labels(self) -> Iterator[str]:
         """Label the states of each status."""
         system = self._system
@@ -178,30 +204,44 @@ class _Writer:
         yield "  true : 1;"
         yield "endrewards"
 
-    def _reward_structure(self, measure: LongRunReward) -> Iterator[str]:
+    def _reward_structure(self, measure: LongRunReward | Reward) -> Iterator[str]:
         """Write the rewards whose long-run average is this measure."""
-        if isinstance(measure, TimeShare):
-            items = list(self._state_rewards(measure))
-        else:
-            assert isinstance(measure, TransitionCount)
-            items = list(self._transition_rewards(measure))
+        prices: dict[Measure, Expression] = {measure: ONE}
+        if isinstance(measure, Reward):
+            prices = dict(zip(measure.parts, measure.amounts, strict=True))
+        items: list[str] = []
+        for part, price in prices.items():
+            if isinstance(part, TimeShare):
+                items += self._state_rewards(part, price)
+            else:
+                assert isinstance(part, TransitionCount)
+                items += self._transition_rewards(part, price)
         name = self._reward_names(measure.name)
         yield comment(f'{measure.name}: R{{"{name}"}}=? [ S ]')
         yield f'rewards "{name}"'
         yield from items or ["  true : 0;"]
         yield "endrewards"
 
-    def _state_rewards(self, measure: TimeShare) -> Iterator[str]:
+    def _state_rewards(self, measure: TimeShare, price: Expression) -> Iterator[str]:
         """Write one item for each distinct reward per unit of time."""
         rewards = measure.state_rewards(self._system)
         for reward in dict.fromkeys(rewards):
             if reward != ZERO:
                 states = self._system.states_where([each == reward for each in rewards])
-                yield f"  {guard(states)} : {self._algebra.evaluate(reward)};"
+                yield f"  {guard(states)} : {self._algebra.evaluate(reward * price)};"
 
-    def _transition_rewards(self, measure: TransitionCount) -> Iterator[str]:
+    def _transition_rewards(self, measure: TransitionCount, price: Expression) -> Iterator[str]:
         """Write one item for each action that adds to this count."""
+        system = self._system
+        factor = "" if price == ONE else f"*{self._algebra.evaluate(price)}"
+        if system.is_discrete:
+            # A DTMC cannot reward one branch of a command, so its state earns the mean.
+            counts = measure.transition_rewards(system)
+            for edge in np.flatnonzero(counts):
+                share = self._algebra.evaluate(self._rates[system.kind_of_edge[edge]])
+                yield f"  state={system.source[edge]} : {counts[edge]}*{share}{factor};"
+            return
         amounts = self._amounts[:, self._counts.index(measure)]
         for action, amount in zip(self._actions(), amounts, strict=True):
             if amount:
-                yield f"  [{action}] true : {amount};"
+                yield f"  [{action}] true : {amount}{factor};"

@@ -24,6 +24,7 @@ from rpgt.model.measures import (
     StateProbability,
     Visits,
 )
+from rpgt.model.rewards import rewards_of
 from rpgt.model.time_measures import (
     RELIABILITY,
     TOTAL,
@@ -86,6 +87,9 @@ class Measures(Mapping[str, Measure]):
     """
 
     def __init__(self, system: System) -> None:
+        self.rewards = rewards_of(system)
+        #: What the rewards are computed from. Results do not list these.
+        self._unlisted = {part.name: part for each in self.rewards for part in each.parts}
         listed = [
             MTSF,
             AVAILABILITY,
@@ -94,6 +98,7 @@ class Measures(Mapping[str, Measure]):
             *map(Visits, system.visitors),
             FAILURE_FREQUENCY,
             MEAN_DOWN_TIME,
+            *self.rewards,
         ]
         self._states = system.states
         self._by_name = {measure.name: measure for measure in listed}
@@ -105,10 +110,10 @@ class Measures(Mapping[str, Measure]):
             self._by_name[self.profit.name] = self.profit
 
     def __getitem__(self, name: str) -> Measure:
-        return self._by_name[name]
+        return self._unlisted.get(name) or self._by_name[name]
 
     def __contains__(self, name: object) -> bool:
-        return name in self._by_name
+        return name in self._by_name or name in self._unlisted
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._by_name)
@@ -219,7 +224,11 @@ class Measures(Mapping[str, Measure]):
 
     def _families(self) -> list[str]:
         """List the names of the curves, but for those of the states."""
-        rewards = [measure.name for measure in (*self.long_run, self.profit) if measure is not None]
+        rewards = [
+            measure.name
+            for measure in (*self.long_run, *self.rewards, self.profit)
+            if measure is not None
+        ]
         totals = [TOTAL + name for name in rewards]
         return [RELIABILITY.name, UNRELIABILITY.name, _INTERVAL, *rewards, *totals]
 
@@ -275,4 +284,6 @@ def _profit_curve(profit: Profit, is_total: bool) -> ProfitCurve:
             remedy,
         )
     terms = tuple((Total if is_total else PointValue)(rewards[name]) for name in form.coefficients)
-    return ProfitCurve(is_total, form.constant, tuple(form.coefficients.values()), terms)
+    return ProfitCurve(
+        is_total, form.constant, tuple(form.coefficients.values()), terms, profit.name
+    )

@@ -61,7 +61,12 @@ def check_names(system: System, faults: Faults, has_stand_ins: bool) -> System:
             respelt[name] = parse(1)  # so that it is not also reported as having no value
             if not (has_stand_ins and "." in name):
                 faults.add("profit", f"unknown measure {name!r}.", suggest(name, measures))
-    return replace(system, profit=system.profit.substitute(respelt)) if respelt else system
+    profit = system.profit.substitute(respelt) if respelt else system.profit
+    # With its rewards written out, the profit uses only measures that a solver gives.
+    used = [each for each in system.measures.rewards if each.name in profit.names]
+    if used:
+        profit = profit.substitute({each.name: each.expression for each in used})
+    return system if profit is system.profit else replace(system, profit=profit)
 
 
 def check_arguments(system: System, faults: Faults) -> None:

@@ -50,7 +50,7 @@ def in_steps(system: System, faults: Faults) -> System:
             problem = f"it has {attribute}, but in discrete time it takes only a probability."
             for edge in np.flatnonzero(system.kind_of_edge == number)[:_MOST_PLACES].tolist():
                 faults.add(system.edge_place(edge), problem, "Give its probability per step.")
-        kinds.append(TransitionKind(rate=kind.probability, visit=kind.visit))
+        kinds.append(TransitionKind(rate=kind.probability, visit=kind.visit, reward=kind.reward))
     has_sojourn = system.states_where([kind.sojourn is not None for kind in system.state_kinds])
     for state in np.flatnonzero(has_sojourn)[:_MOST_PLACES].tolist():
         problem = "it has a sojourn, but in discrete time its transitions set that."

@@ -13,8 +13,8 @@ GRAPH_KEYS = (*SCALAR_KEYS, "parameters", "clocks", "printed")
 # `time` is not listed: a key such as `times` is no slip for it. See discrete.py.
 TIME_KEY = "time"
 # `pos` is not listed: a key such as `post` is no slip for it. See positions.py.
-STATE_KEYS = ("status", "capacity", "busy", "visit", "label", "sojourn", "paused")
-EDGE_KEYS = ("rate", "clock", "probability", "sojourn", "visit", "restart")
+STATE_KEYS = ("status", "capacity", "busy", "visit", "label", "sojourn", "paused", "reward")
+EDGE_KEYS = ("rate", "clock", "probability", "sojourn", "visit", "restart", "reward")
 
 # Attributes that other networkx tools use, and that look like misspellings of ours.
 _LOOKALIKES = frozenset(

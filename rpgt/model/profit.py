@@ -7,11 +7,13 @@ from collections.abc import Callable
 import numpy as np
 
 from rpgt.expressions.doubles import Doubles, FloatAlgebra
+from rpgt.model.measures import Profit
 from rpgt.model.system import System
 
 
 def float_profit(
     system: System,
+    profit: Profit,
     measure: Callable[[str], object],
     parameter: Callable[[str], object] | None = None,
 ) -> Doubles:
@@ -20,7 +22,6 @@ def float_profit(
     `measure` and `parameter` give the value of a name, as a number or an array. By default, the
     parameters have the system's own values.
     """
-    assert system.profit is not None
     parameter_value = parameter or system.values.name
 
     def value(name: str) -> Doubles:
@@ -28,4 +29,4 @@ def float_profit(
         return np.asarray(found, dtype=np.float64)
 
     with np.errstate(all="ignore"):
-        return FloatAlgebra(value).evaluate(system.profit)
+        return FloatAlgebra(value).evaluate(profit.expression)

@@ -24,6 +24,7 @@ from rpgt.model.catalogue import Measures
 from rpgt.model.clocks import ClockRule
 from rpgt.model.graph import Status
 from rpgt.model.measures import Measure
+from rpgt.model.rewards import Earning
 from rpgt.numerics.distributions import Distribution
 
 if TYPE_CHECKING:
@@ -49,6 +50,8 @@ class StateKind:
     sojourn: Expression | None = None
     #: The clocks that keep their ages in it without running.
     paused: tuple[str, ...] = ()
+    #: What it earns in each unit of time.
+    reward: tuple[Earning, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,8 @@ class TransitionKind:
     restart: bool = False
     #: If not, the clocks that do.
     restarted: tuple[str, ...] = ()
+    #: What it earns each time that it happens.
+    reward: tuple[Earning, ...] = ()
 
     @property
     def bare(self) -> bool:
@@ -311,8 +316,10 @@ class System:
         found: list[Expression | None] = []
         for transition in self.transition_kinds:
             found += [transition.rate, transition.probability, transition.sojourn]
+            found += [each.amount for each in transition.reward]
         for state in self.state_kinds:
             found += [state.capacity, state.sojourn]
+            found += [each.amount for each in state.reward]
         for law in self.clocks.values():
             if law is not None:
                 found += law.expressions()

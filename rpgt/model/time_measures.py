@@ -100,17 +100,25 @@ class ProfitCurve(Curve):
     coefficients: tuple[Expression, ...]
     #: The curve that each coefficient multiplies.
     terms: tuple[PointValue | Total, ...]
+    #: The name of the profit, or of a reward, which is found in the same way.
+    measure: str = Profit.name
 
     bounds = Profit.bounds
-    more_is_better = True
+
+    @property
+    def more_is_better(self) -> bool:
+        return self.measure == Profit.name
 
     @property
     def name(self) -> str:
-        return TOTAL + Profit.name if self.is_total else Profit.name
+        return TOTAL + self.measure if self.is_total else self.measure
 
     @property
     def title(self) -> str:
-        return "Expected profit" if self.is_total else "Profit per unit of time"
+        words = self.measure.replace(".", " ", 1)
+        if self.is_total:
+            return f"Expected {words}"
+        return f"{words[0].upper()}{words[1:]} per unit of time"
 
     @property
     def parts(self) -> tuple[Curve, ...]:

@@ -65,7 +65,7 @@ class CompactFormulas:
         given = None if base is None else system.index(base)
         self.analysis.method = Eliminating(self.analysis.kernel, given)
         self._asked, _ = by_kind(system.asked)
-        self._profit = next((each for each in self._asked if isinstance(each, Profit)), None)
+        self._profit = next((each for each in self._asked if type(each) is Profit), None)
         measures = [*self._asked, *(self._profit.parts if self._profit else ())]
         self._measures = [each for each in dict.fromkeys(measures) if each != self._profit]
 

@@ -32,7 +32,7 @@ def plot_curves(axes: Axes, sweep: Sweep, measure: Measure) -> None:
             "Put the parameter with the most values first, or ask for a contour plot "
             '(kind="contour", --contour).',
         )
-    cut_offs = sweep.cut_offs() if isinstance(measure, Profit) else []
+    cut_offs = sweep.cut_offs() if type(measure) is Profit else []
     if cut_offs:
         _mark_cut_offs(axes, [point[first] for point in cut_offs])
 

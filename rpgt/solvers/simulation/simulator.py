@@ -147,7 +147,9 @@ class Simulator:
             return np.where(numerator == 0, 0.0, quotient)
         if isinstance(measure, Profit):
             system = self._system
-            profit = float_profit(system, lambda name: self._draws_of(system.measures[name]))
+            profit = float_profit(
+                system, measure, lambda name: self._draws_of(system.measures[name])
+            )
             # A profit that uses no measure is one number, which the sum turns into draws.
             return np.asarray(profit + constant_draws(0.0))
         return self.observed[measure]
