@@ -164,9 +164,9 @@ def _require_rates(model: Model) -> None:
     if not any(model.has_edge(state, state) for state in model):
         return
     totals: dict[Hashable, Fraction] = defaultdict(Fraction)
-    for source, _, rate in model.edges(data="rate"):
+    for source, _, attributes in model.edges(data=True):
         try:
-            number = parse(rate).constant
+            number = parse(attributes.get("rate")).constant
         except ModelError:
             return
         if number is None:
@@ -183,9 +183,9 @@ def _settle_statuses(model: Model, reading: Reading) -> None:
     """Mark the failed states. Refuse a name that the picture shows on another state."""
     before = dict(model.nodes(data="status"))
     reading.settle_statuses(model)
-    shown_on = {str(label): state for state, label in model.nodes(data="label") if label}
-    for state, status in model.nodes(data="status"):
+    shown_on = {str(each.get("label", state)): state for state, each in model.nodes.items()}
+    for state, attributes in model.nodes.items():
         other = shown_on.get(str(state), state)
-        if status == "failed" and before[state] != "failed" and other != state:
+        if attributes["status"] == "failed" and before[state] != "failed" and other != state:
             problem = f"{brief(state)} is the name of one node, and the label of node {other}."
             raise refusal(problem, "Give the failed states their status in the file.", "failed")

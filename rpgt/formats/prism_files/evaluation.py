@@ -6,7 +6,6 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from functools import reduce
 from typing import Any, TypeAlias
 
 from rpgt import limits
@@ -56,7 +55,7 @@ _ON_NODES: dict[str, Callable[..., Node]] = {
 
 def _is_small(power: Number) -> bool:
     """Tell whether a power can be taken exactly."""
-    return abs(power) <= limits.POWER
+    return -limits.POWER <= power <= limits.POWER
 
 
 def as_node(value: Value) -> Node:
@@ -86,7 +85,10 @@ def applied(name: str, *values: Value) -> Value:
 
 def summed(values: list[Value]) -> Value:
     """Add some values."""
-    return reduce(lambda left, right: applied("PLUS", left, right), values, 0)
+    total: Value = 0
+    for value in values:
+        total = applied("PLUS", total, value)
+    return total
 
 
 class Evaluator:
@@ -138,6 +140,9 @@ class Evaluator:
                 return all(values)
             case "OR":
                 return any(values)
+            case "EQUAL" | "LESS_OR_EQUAL" | "GREATER_OR_EQUAL":
+                # Most of the time goes here, and these operands are always numbers.
+                return _ON_NUMBERS[formula.operator](*values)
             case "IMPLIES":
                 return not next(values) or next(values)
             case "ITE":
@@ -160,9 +165,10 @@ class Evaluator:
             yield item.guard
             yield from _discontinuous(item.amount)
         for name, definition in program.constants.items():
-            if isinstance(definition, bool) or definition in _discontinuous(definition):
+            parts = list(_discontinuous(definition))
+            if isinstance(definition, bool) or parts == [definition]:
                 yield name
-            yield from _discontinuous(definition)
+            yield from parts
 
     def _fix(self, formula: Formula | None) -> None:
         """Put in the constants of a formula, and those that define them."""

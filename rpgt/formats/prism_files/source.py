@@ -38,7 +38,7 @@ class Source:
         #: The text with no comments. Every line keeps its number.
         self.code = re.sub("//.*", "", text)
         self.labels: dict[str, str] = dict(_LABEL.findall(self.code))
-        #: If `export` wrote it: the measure of each reward structure, and the names that it changed.
+        #: If `export` wrote it: the measure of each reward structure, and the changed names.
         self.measures = {name: _unescaped(measure) for measure, name in _MEASURE.findall(text)}
         self.parameters = {name: _unescaped(own) for name, own in _RENAMED.findall(text)}
         self.is_export = "time" in self.measures and self.labels.keys() >= set(STATUSES)

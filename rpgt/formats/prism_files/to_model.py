@@ -63,7 +63,7 @@ def to_model(program: Program, source: Source, reading: Reading) -> Model:
     for attributes in (*model.nodes.values(), *model.edges.values()):
         if not attributes["reward"]:
             del attributes["reward"]
-    has_failed = any(status == "failed" for _, status in model.nodes(data="status"))
+    has_failed = any(each["status"] == "failed" for each in model.nodes.values())
     if not has_failed and program.statuses["failed"] is not False:
         warn("The condition for the failed states holds in no state that can be reached.")
     read(model)
