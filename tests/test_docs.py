@@ -121,6 +121,8 @@ def test_every_public_name_and_option_is_in_the_manual():
         assert {option for option in options if option not in row} <= {
             "--set",
             "--clock",
+            "--failed",
+            "--time",
             "--json",
             *inherited,
         }

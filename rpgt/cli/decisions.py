@@ -75,8 +75,8 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Tables and plots of the measures against parameters."""
-    from rpgt.formats.disk import suffix_of, write_file
     from rpgt.notation.writers import csv_file
+    from rpgt.notation.writers.saving import suffix_of, write_file
 
     form = choose("format", "json" if as_json else form, ("table", *_FORMAT_OF_SUFFIX.values()))
     if output:

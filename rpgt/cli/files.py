@@ -179,9 +179,9 @@ def export(
     model: Model, output: ExportFile = None, sets: Sets = None, clocks: Clocks = None
 ) -> None:
     """The model in the PRISM language, or in another format."""
-    from rpgt.formats.disk import suffix_of
     from rpgt.formats.files import with_overrides
     from rpgt.formats.registry import WRITTEN
+    from rpgt.notation.writers.saving import suffix_of
 
     with opened(model, sets, clocks) as (graph, overrides):
         if not output:
@@ -221,9 +221,10 @@ def _list_examples(as_json: bool) -> None:
 
 
 def _copy_example(name: str, output: str) -> None:
-    from rpgt.formats.disk import read_text, suffix_of, write_file
+    from rpgt.formats.disk import read_text
     from rpgt.formats.files import bundled
     from rpgt.formats.registry import WRITTEN
+    from rpgt.notation.writers.saving import suffix_of, write_file
 
     file = bundled()[choose("bundled model", name.replace("-", "_"), bundled())]
     as_python = suffix_of(output, "a model file", (*WRITTEN, "py")) == "py"

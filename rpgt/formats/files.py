@@ -10,7 +10,7 @@ import networkx as nx
 
 from rpgt.errors import Faults, ModelError, choose, refusal
 from rpgt.expressions.parser import parse_name
-from rpgt.formats.disk import PathLike, as_path, read_text, suffix_of, write_file
+from rpgt.formats.disk import read_text
 from rpgt.formats.from_python import from_python
 from rpgt.formats.from_toml import from_tables
 from rpgt.formats.reading import Failed, Reading, Time
@@ -19,6 +19,7 @@ from rpgt.formats.syntax import parse_toml
 from rpgt.model.attributes import is_blank
 from rpgt.model.graph import ClockLaws, Description, Model, ModelGraph, ParameterValues
 from rpgt.model.reader import declared_clocks, read
+from rpgt.notation.writers.saving import PathLike, as_path, suffix_of, write_file
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 

@@ -29,6 +29,7 @@ _Positions = dict[Hashable, Position]
 _SIZED_PLANT_FORMAT = 2
 _POSITIONS_FORMAT = 2
 _DISCRETE_FORMAT = 2
+_REWARDS_FORMAT = 2
 
 
 def to_toml(model: ModelGraph | Description) -> str:
@@ -50,6 +51,7 @@ def to_toml(model: ModelGraph | Description) -> str:
         format_needed(system.clocks.values(), system.values),
         _attributes_format(model),
         _POSITIONS_FORMAT if positions else FORMAT,
+        _REWARDS_FORMAT if system.measures.rewards else FORMAT,
         _DISCRETE_FORMAT if system.is_discrete else FORMAT,
     )
     if system.sizing is not None and not system.sizing.is_edited:

@@ -14,6 +14,7 @@ from rpgt.expressions.parser import parse
 from rpgt.expressions.tree import ONE, ZERO
 from rpgt.model.graph import Status
 from rpgt.model.keys import EDGE_KEYS, GRAPH_KEYS, SCALAR_KEYS, STATE_KEYS, misspelt_keys
+from rpgt.model.rewards import read_earnings
 from rpgt.model.system import STATUSES, StateKind, TransitionKind
 
 __all__ = [
@@ -73,13 +74,14 @@ def read_state_kind(attributes: Attributes) -> StateKind:
     visit = fields.get("visit", _names)
     sojourn = fields.get("sojourn", parse)
     paused = fields.get("paused", _names)
+    reward = fields.get("reward", read_earnings)
     fields.finish(STATE_KEYS)
 
     if status is None:
         raise refusal("it has no status.", f"Give one of: {', '.join(STATUSES)}.")
     if capacity is None:
         capacity = ONE if status in ("up", "reduced") else ZERO
-    return StateKind(status, capacity, busy or (), visit or (), sojourn, paused or ())
+    return StateKind(status, capacity, busy or (), visit or (), sojourn, paused or (), reward or ())
 
 
 def read_transition_kind(attributes: Attributes) -> TransitionKind:
@@ -91,6 +93,7 @@ def read_transition_kind(attributes: Attributes) -> TransitionKind:
     sojourn = fields.get("sojourn", parse)
     visit = fields.get("visit", _names)
     restart = fields.get("restart", _restart)
+    reward = fields.get("reward", read_earnings)
     fields.finish(EDGE_KEYS)
 
     kind = TransitionKind(
@@ -101,6 +104,7 @@ def read_transition_kind(attributes: Attributes) -> TransitionKind:
         visit or (),
         restart=restart is True,
         restarted=restart if isinstance(restart, tuple) else (),
+        reward=reward or (),
     )
     if rate is not None and clock is not None:
         raise refusal("it has both a rate and a clock.", "Keep one, or make two transitions.")

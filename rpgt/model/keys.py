@@ -13,8 +13,8 @@ GRAPH_KEYS = (*SCALAR_KEYS, "parameters", "clocks", "printed")
 # `time` is not listed: a key such as `times` is no slip for it. See discrete.py.
 TIME_KEY = "time"
 # `pos` is not listed: a key such as `post` is no slip for it. See positions.py.
-STATE_KEYS = ("status", "capacity", "busy", "visit", "label", "sojourn", "paused")
-EDGE_KEYS = ("rate", "clock", "probability", "sojourn", "visit", "restart")
+STATE_KEYS = ("status", "capacity", "busy", "visit", "label", "sojourn", "paused", "reward")
+EDGE_KEYS = ("rate", "clock", "probability", "sojourn", "visit", "restart", "reward")
 
 # Attributes that other networkx tools use, and that look like misspellings of ours.
 _LOOKALIKES = frozenset(
@@ -45,7 +45,7 @@ _SHORTEST_ABBREVIATION = 3
 _FIELD_WORDS = frozenset(
     """
     absorbing coverage delay discrete down duration failed failure_rate guard mean mtbf mttf mttr
-    preempt preemptive priority repair_rate repairman repairmen resume time timer
+    preempt preemptive priority repair_rate repairman repairmen resume rewards time timer
     """.split()  # noqa: SIM905
 )
 _HOMES = {"the model": GRAPH_KEYS, "a state": STATE_KEYS, "a transition": EDGE_KEYS}
@@ -94,6 +94,8 @@ def _ignored(key: str, keys: tuple[str, ...]) -> str:
 
 def _key_meant(key: object, keys: tuple[str, ...]) -> str | None:
     """Find the key of ours that `key` shortens, misspells or is another word for."""
+    # A key such as `rewards` has always been left to other tools.
+    keys = tuple(each for each in keys if each != "reward")
     word = str(key).lower()
     stem = _SYNONYMS.get(word, word.removesuffix("s"))
     if len(stem) >= _SHORTEST_ABBREVIATION:

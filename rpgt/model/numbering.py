@@ -93,6 +93,8 @@ def _hashable(value: object) -> Hashable:
     """Give a key that only an equal value has. An array's repr is rounded, so it would not do."""
     if isinstance(value, list | tuple | set):
         return type(value), *map(_hashable, value)
+    if isinstance(value, dict):
+        return dict, *map(_hashable, value.items())
     if isinstance(value, Hashable):
         return type(value), value
     return id(value)

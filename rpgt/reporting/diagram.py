@@ -8,8 +8,8 @@ from typing import Any
 
 from rpgt import limits
 from rpgt.errors import choose, located, refusal
-from rpgt.formats.disk import PathLike, suffix_of, write_file
 from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues, PositionLike
+from rpgt.notation.writers.saving import PathLike, suffix_of, write_file
 from rpgt.reporting.drawing.content import Content, EdgeLabels
 from rpgt.reporting.drawing.dot import as_dot
 from rpgt.reporting.drawing.layout.choice import best_layout

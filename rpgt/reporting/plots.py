@@ -11,9 +11,9 @@ from rpgt.analysis.sensitivity import Sensitivity
 from rpgt.analysis.sweep import Sweep
 from rpgt.analysis.transient import Transient
 from rpgt.errors import choose, refusal
-from rpgt.formats.disk import PathLike, suffix_of, write_file
 from rpgt.model.measures import Availability, Measure, Profit
 from rpgt.notation.characters import in_lines, without_controls
+from rpgt.notation.writers.saving import PathLike, suffix_of, write_file
 from rpgt.replacement.results import Replacement, ReplacementSweep
 from rpgt.reporting.plotting.lettering import choose_fonts
 from rpgt.reporting.plotting.policies import plot_best_n, plot_cost_rate

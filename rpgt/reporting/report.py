@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Literal
 
 from rpgt.errors import choose, refusal, whole_number
-from rpgt.formats.disk import PathLike, as_path, suffix_of, write_file
 from rpgt.model.arguments import wrong_type
 from rpgt.model.graph import ClockLaws, ModelGraph, ParameterValues
 from rpgt.notation.results import Printable
+from rpgt.notation.writers.saving import PathLike, as_path, suffix_of, write_file
 from rpgt.replacement.policy import Policy
 from rpgt.reporting.contents import Contents, Section, chosen_sections
 from rpgt.reporting.drawing.picture import PictureFormat

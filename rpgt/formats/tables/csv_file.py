@@ -79,6 +79,8 @@ def _needed(model: ModelGraph, system: System) -> Iterator[str]:
         yield "the sojourn of a state"
     if any(kind.visit for kind in kinds):
         yield "the visits of a state"
+    if any(kind.reward for kind in kinds):
+        yield "the rewards of a state"
     if system.restart:
         yield "the model's restart"
     if len(system.initial) > 1:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rpgt.errors import Faults
+from rpgt.formats.graphs.values import decoded, encoded
 from rpgt.formats.tables.cells import Cell, CellValue
 from rpgt.formats.tables.headers import Record
 from rpgt.formats.tables.names import FLAGS, names_text, read_names
@@ -38,6 +39,8 @@ def read_field(key: str, cell: Cell, quantities: Quantities) -> object:
         return FLAGS[cell.text.lower()]
     if key in _NAMES:
         return read_names(cell.text)
+    if key == "reward":
+        return decoded(key, cell.text)
     if key == "status":
         return cell.text.lower()
     if key in ("label", "name", "source") and isinstance(cell.value, str):
@@ -55,4 +58,4 @@ def field_cell(key: str, value: Any) -> CellValue | None:
         return "yes" if value else "no"
     if key in _NAMES:
         return names_text(value)
-    return str(value)
+    return encoded(key, value) if key == "reward" else str(value)
