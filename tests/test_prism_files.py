@@ -108,7 +108,7 @@ def test_refusals(text, failed, message, tmp_path):
 
 def test_without_stormpy(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "stormpy", None)
-    with pytest.raises(rpgt.ModelError, match=r"rpgt-solver\[prism\]"):
+    with pytest.raises(rpgt.ModelError, match=r"\.\[prism\]"):
         loaded(tmp_path, PUMPS)
 
 

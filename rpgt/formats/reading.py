@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Literal, TypeAlias
 
-from rpgt.errors import brief, choose, listing, refusal, suggest
+import numpy as np
+
+from rpgt.errors import brief, choose, listing, refusal, suggest, warn
 from rpgt.expressions.names import squeeze
 from rpgt.model.discrete import CONTINUOUS, DISCRETE, TIMES, is_discrete
 from rpgt.model.graph import Model
@@ -68,7 +71,7 @@ def _states_named(failed: Failed, model: Model) -> list[Hashable]:
         is_one = failed in model or _plain(failed) in by_text
         names: Iterable[object] = [failed] if is_one else _between_commas(failed)
     elif isinstance(failed, Iterable) and not (isinstance(failed, tuple) and failed in model):
-        names = failed
+        names = _without_mask(failed, model)
     else:
         names = [failed]
     states = []
@@ -80,6 +83,36 @@ def _states_named(failed: Failed, model: Model) -> list[Hashable]:
         else:
             raise refusal(f"there is no state {brief(name)}.", suggest(name, model), "failed")
     return states
+
+
+def _without_mask(failed: Iterable[Hashable], model: Model) -> Iterable[object]:
+    """Give the states that a mask of True and False marks. Python takes True for the state 1."""
+    marks = list(failed.values() if isinstance(failed, Mapping) else failed)
+    is_mask = bool(marks) and all(isinstance(mark, bool | np.bool_) for mark in marks)
+    if is_mask and not any(isinstance(state, bool) for state in model):
+        # A dict or a pandas Series names its states. The default index of a Series does not.
+        keys = list(failed.keys()) if hasattr(failed, "keys") else list(model)
+        if keys == list(range(len(model))) and not all(key in model for key in keys):
+            keys = list(model)
+        if len(keys) != len(marks):
+            problem = f"there are {len(marks)} marks for {len(model)} states."
+            raise refusal(problem, "Give the names of the failed states.", "failed")
+        return [key for key, mark in zip(keys, marks, strict=True) if mark]
+    is_binary = all(isinstance(mark, Real) and mark in (0, 1) for mark in marks)
+    if is_binary and len(marks) == len(model) > 2:
+        problem = "it is a list of 0 and 1, which may be marks or the names of states."
+        raise refusal(problem, "Give the names of the failed states, or True and False.", "failed")
+    return list(failed) if isinstance(failed, Mapping) else marks
+
+
+def warn_of_failed_start(model: Model) -> None:
+    """Warn if a checked model names no start, and its first state is failed."""
+    first = next(iter(model))
+    if model.graph.get("initial") is None and model.nodes[first]["status"] == "failed":
+        warn(
+            f"The model starts in its first state, {brief(first)}, which is failed, so its MTSF "
+            "is 0. Put the start first, or give the model the attribute `initial`."
+        )
 
 
 def _plain(name: object) -> str:

@@ -68,8 +68,11 @@ def _with_start(attributes: Texts, starts: list[Arrow], faults: Faults) -> Texts
 
 def _is_start(arrow: Arrow, tail: Texts) -> bool:
     """Tell whether an arrow, whose tail has no other, only shows where the system starts."""
-    if "status" in tail or not _is_blank(arrow):
+    if not _is_blank(arrow):
         return False
+    if "status" in tail:
+        # A default for all nodes gives the point a status too.
+        return _is_hidden(tail)
     is_named_so = tail.get("label", arrow.source).lower().strip("_") in _START_WORDS
     return is_named_so or _is_hidden(tail) or tail.get("shape", "").lower() in _NO_OUTLINE
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
-from rpgt.errors import refusal
+from rpgt.errors import brief, refusal, warn
 from rpgt.formats.disk import read_text
 from rpgt.formats.graphs.dot_parser import parse_dot
 from rpgt.formats.graphs.dot_text import quoted
@@ -12,8 +13,10 @@ from rpgt.formats.graphs.drawing import Drawing, Texts
 from rpgt.formats.graphs.from_model import from_model
 from rpgt.formats.graphs.to_model import to_model
 from rpgt.formats.reading import Reading
+from rpgt.formats.toml_keys import state_key
 from rpgt.model.graph import Model, ModelGraph
 
+_FIRST_ARROW = re.compile(r'("[^"\n]{1,200}"|\b\w{1,200})(?::\w+){0,2}\s*->')
 #: How Graphviz draws each status. The reader takes no meaning from a look.
 _LOOKS = {
     "reduced": {"fillcolor": "lightyellow"},
@@ -24,13 +27,31 @@ _LOOKS = {
 
 def read_model(path: Path, reading: Reading) -> Model:
     """Read and check a DOT file."""
-    drawing = parse_dot(read_text(path))
+    text = read_text(path)
+    drawing = parse_dot(text)
     if _is_picture(drawing):
         raise refusal(
             "it is a picture that draw wrote, and does not hold the whole model.",
             "Load the model's own file. To write a model as DOT, use export (save in Python).",
         )
-    return to_model(drawing, reading)
+    model = to_model(drawing, reading)
+    _warn_of_start_by_layout(model, text)
+    return model
+
+
+def _warn_of_start_by_layout(model: Model, text: str) -> None:
+    """Warn if the first node is not the tail of the first arrow. Layout often puts it first."""
+    first = next(iter(model))
+    arrow = _FIRST_ARROW.search(text)
+    if "initial" in model.graph or model.nodes[first]["status"] == "failed" or arrow is None:
+        return
+    tail = state_key(arrow[1].strip('"'))
+    if tail != first and tail in model:
+        warn(
+            f"The model starts in {brief(first)}, the first node in the file, but the first arrow "
+            f'leaves {brief(tail)}. To say which is the start, write initial="{tail}" or '
+            f'initial="{first}".'
+        )
 
 
 def write_model(model: ModelGraph) -> str:

@@ -10,6 +10,7 @@ from rpgt.errors import brief, located, refusal
 from rpgt.expressions.names import as_typed, spell, squeeze
 from rpgt.expressions.parser import parse
 from rpgt.formats.graphs.values import decoded
+from rpgt.formats.powers import with_powers_of_ten
 
 _STYLES = ("html", "body", "font", "span", "b", "i", "u", "em", "strong", "center")
 _BREAKS = ("br", "hr", "vr", "p", "div", "table", "tr", "td")
@@ -79,7 +80,8 @@ def label_attributes(label: str, key: str, clocks: Collection[str]) -> dict[str,
             f'For a time with a general law, give the edge the attribute clock="{name}". '
             "For a product, write *.",
         )
-    value = decoded(key, label)
     with located("label"):
+        with_powers = with_powers_of_ten(typed)
+        value = decoded(key, label if with_powers == typed else with_powers)
         parse(value)
     return {key: value}

@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable
 from contextlib import suppress
-from fractions import Fraction
 from typing import Any
 
 from rpgt.errors import Faults, ModelError, brief, located, refusal, warn
-from rpgt.expressions.parser import parse
 from rpgt.faults import Place
 from rpgt.formats.graphs.decorations import without_decorations
 from rpgt.formats.graphs.drawing import DIRECTION, OWN_NAME, Arrow, Drawing, Texts
 from rpgt.formats.graphs.labels import label_attributes
 from rpgt.formats.graphs.values import decoded, from_json, table
-from rpgt.formats.reading import Reading
+from rpgt.formats.reading import Reading, warn_of_failed_start
 from rpgt.formats.toml_keys import state_key
+from rpgt.formats.trial_point import trial_values
 from rpgt.model.discrete import is_discrete
 from rpgt.model.graph import Model
 from rpgt.model.keys import (
@@ -35,7 +34,7 @@ _DIRECTION_PROBLEMS = {
     "back": "its head is at its source",
     "none": "it has no direction",
 }
-_ROUNDING = Fraction(1, 1000)
+_ROUNDING = 1.001e-3
 
 
 def to_model(drawing: Drawing, reading: Reading) -> Model:
@@ -51,6 +50,7 @@ def to_model(drawing: Drawing, reading: Reading) -> Model:
         _require_rates(model)
     _settle_statuses(model, reading)
     read(model)
+    warn_of_failed_start(model)
     return model
 
 
@@ -163,15 +163,14 @@ def _require_rates(model: Model) -> None:
     """Refuse numbers that look like the probabilities of a chain in discrete time."""
     if not any(model.has_edge(state, state) for state in model):
         return
-    totals: dict[Hashable, Fraction] = defaultdict(Fraction)
-    for source, _, attributes in model.edges(data=True):
-        try:
-            number = parse(attributes.get("rate")).constant
-        except ModelError:
-            return
-        if number is None:
-            return
-        totals[source] += number
+    edges: list[tuple[Hashable, Hashable, object]] = list(model.edges(data="rate"))
+    try:
+        rates = trial_values([rate for _, _, rate in edges], model.graph)
+    except ModelError:
+        return  # some transition has a clock, or a fault that `read` reports
+    totals: dict[Hashable, float] = defaultdict(float)
+    for (source, _, _), rate in zip(edges, rates, strict=True):
+        totals[source] += rate
     if all(abs(total - 1) <= _ROUNDING for total in totals.values()):
         raise refusal(
             "the numbers out of each state add up to 1, so they may be probabilities per step.",

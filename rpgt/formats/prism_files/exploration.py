@@ -86,7 +86,8 @@ class Explorer:
                         break
             if len(found) > limits.PRISM_STATES or count > limits.PRISM_TRANSITIONS:
                 raise refusal(
-                    f"it has more than {limits.PRISM_STATES:,} states or {limits.PRISM_TRANSITIONS:,} transitions.",
+                    f"it has more than {limits.PRISM_STATES:,} states or "
+                    f"{limits.PRISM_TRANSITIONS:,} transitions.",
                     "Make the ranges of its variables smaller, or count alike units in one.",
                 )
         return found

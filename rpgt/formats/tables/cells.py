@@ -92,6 +92,8 @@ class Grid:
     #: The number of cells in each row of a text file, with the blank ones.
     widths: dict[int, int] = field(default_factory=dict)
     size: int = 0
+    #: Every sheet of the same workbook.
+    workbook: list[Grid] = field(default_factory=list, repr=False, compare=False)
 
     def add(self, row: int, column: int, value: CellValue, flaw: Fault | None = None) -> None:
         """Add the next cell, unless it is blank."""

@@ -31,6 +31,7 @@ def read_csv(path: Path, is_heading: Callable[[str], bool]) -> Grid:
         text = text[stated.end() - 1 :]
     else:
         delimiter = _delimiter(text, is_heading)
+    text = _without_comment_mark(text, delimiter)
     require_few_cells(text.count(delimiter))
     grid = Grid(_address, delimiter=delimiter)
     for row, fields in enumerate(_rows(text, delimiter), 1):
@@ -44,6 +45,15 @@ def read_csv(path: Path, is_heading: Callable[[str], bool]) -> Grid:
 def guarded(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run. `read_csv` takes it off."""
     return f"'{text}" if _GUARD.match(f"'{text}") else text
+
+
+def _without_comment_mark(text: str, delimiter: str) -> str:
+    """Take the # off a header as NumPy writes it: one word for each column."""
+    header, _, rest = text.partition("\n")
+    words = header.removeprefix("# ").split(delimiter)
+    fits = len(words) == rest.partition("\n")[0].count(delimiter) + 1 > 1
+    is_header = delimiter != " " and fits and all(len(word.split()) == 1 for word in words)
+    return text.removeprefix("# ") if is_header else text
 
 
 def _address(row: int, column: int) -> str:

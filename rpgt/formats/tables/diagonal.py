@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rpgt.errors import Faults, ModelError, brief, listing, refusal, warn
+from rpgt.errors import ModelError, brief, listing, refusal, warn
 from rpgt.expressions.parser import parse
 from rpgt.faults import Fault, Place
 from rpgt.formats.tables.draft import Draft
 from rpgt.formats.tables.matrix import Matrix
 from rpgt.formats.tables.quantities import as_number
-from rpgt.formats.tables.sums import Sums, trial_values
+from rpgt.formats.tables.sums import Sums
+from rpgt.formats.trial_point import trial_values
 from rpgt.model.discrete import is_discrete
 from rpgt.model.keys import TIME_KEY
-from rpgt.model.reader import read_parameters
 
 _MOST_ROWS_REPORTED = 10
+_TOTAL = re.compile(r"(grand |row |column )?(total|sum)s?|[σ∑]")
 _DISCRETE = 'give --time discrete (time="discrete" in Python)'
 
 
@@ -27,8 +29,8 @@ def add_matrix(matrix: Matrix, draft: Draft) -> None:
     model = draft.model
     is_time_given = draft.reading.time is not None or model.graph.get(TIME_KEY) is not None
     draft.reading.settle_time(model)
-    # `read` reports the faults of the parameters.
-    values = trial_values(matrix, read_parameters(model.graph.get("parameters"), Faults()))
+    values = trial_values(matrix.entries, model.graph)
+    _refuse_totals(matrix, values)
     check = _Check(matrix, values)
     if is_discrete(model.graph):
         check.as_probabilities()
@@ -44,6 +46,21 @@ def add_matrix(matrix: Matrix, draft: Draft) -> None:
         if row != column and (value != 0 or parse(entry).constant != 0):
             given = as_number(entry) if isinstance(entry, str) else entry
             model.add_edge(states[row], states[column], **{key: given})
+
+
+def _refuse_totals(matrix: Matrix, values: NDArray[np.float64]) -> None:
+    """Refuse a last row and column that hold the sums of the others, and are no state."""
+    last = len(matrix.states) - 1
+    name = str(matrix.states[last]).casefold()
+    # pandas calls its totals "All", but so may a state be called.
+    signed = np.where(matrix.columns == last, -values, values)
+    holds_sums = name == "all" and Sums(matrix, signed, matrix.rows).round_to(0)[:last].all()
+    if holds_sums or _TOTAL.fullmatch(name):
+        raise refusal(
+            f"the last row and column, {brief(matrix.states[last])}, seem to hold totals.",
+            "Delete them. If it is a state, give it another name.",
+            matrix.address(last, last),
+        )
 
 
 class _Check:

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Mapping
 
 from rpgt.errors import Faults, ModelError, brief, refusal, suggest, warn
 from rpgt.faults import Fault, Place
-from rpgt.formats.reading import Reading
+from rpgt.formats.reading import Reading, warn_of_failed_start
 from rpgt.formats.tables.cells import Cell, Grid
 from rpgt.formats.tables.names import folded
 from rpgt.formats.toml_keys import state_key
@@ -16,6 +16,7 @@ from rpgt.model.graph import Model
 from rpgt.model.reader import read
 
 _MOST_CELLS_NAMED = 3
+_WHOLE_AS_DECIMAL = re.compile(r"^([0-9]+)\.0$")
 
 
 class Draft:
@@ -43,7 +44,9 @@ class Draft:
                 raise refusal(problem, suggest(name, self.listed))
             return self.listed[name]
         if name not in self.model:
-            first = self._spellings.setdefault(folded(cell.text), name)
+            # pandas writes the state 1 as 1.0 in a column that has blanks.
+            spelling = _WHOLE_AS_DECIMAL.sub(r"\1", folded(cell.text))
+            first = self._spellings.setdefault(spelling, name)
             if first != name:
                 problem = f"{brief(name)} and {brief(first)} look like the same name."
                 raise refusal(problem, "Spell one state in one way, or give two clearer names.")
@@ -60,6 +63,7 @@ class Draft:
             read(self.model)
         except ModelError as error:
             raise ModelError(*map(self.located, error.faults)) from None
+        warn_of_failed_start(self.model)
         return self.model
 
     def located(self, fault: Fault) -> Fault:

@@ -40,6 +40,7 @@ def read_field(key: str, cell: Cell, quantities: Quantities) -> object:
     if key in _NAMES:
         return read_names(cell.text)
     if key == "reward":
+        quantities.check_numbers_in(cell.text)
         return decoded(key, cell.text)
     if key == "status":
         return cell.text.lower()

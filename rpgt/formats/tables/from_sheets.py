@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
 
-from rpgt.errors import brief, choose, refusal
+from rpgt.errors import brief, choose, refusal, warn
 from rpgt.expressions.parser import parse_name
-from rpgt.faults import Place
+from rpgt.faults import Fault, Place
 from rpgt.formats.tables import sheets
 from rpgt.formats.tables.cells import Cell
 from rpgt.formats.tables.draft import Draft
@@ -47,10 +47,20 @@ def add_states(table: Table, draft: Draft) -> None:
         listed[name] = state
         draft.model.add_nodes_from([(state, attributes)])
         draft.note(Place.state(state), record.cells)
+    _warn_of_blank_status(draft)
     if initial:
         draft.model.graph["initial"] = initial
     if not listed:
         draft.listed = None
+
+
+def _warn_of_blank_status(draft: Draft) -> None:
+    """Warn of a blank status in a column that says which states are up."""
+    statuses = dict(draft.model.nodes(data="status"))
+    blank = [state for state, status in statuses.items() if status is None]
+    if blank and "up" in statuses.values() and draft.reading.failed is None:
+        fault = Fault("it has no status, so it is up.", "Give it one.", Place.state(blank[0]))
+        warn(draft.located(fault))
 
 
 def _position(record: Record, key: str, quantities: Quantities) -> list[float]:
@@ -116,11 +126,13 @@ def add_parameters(table: Table, draft: Draft) -> None:
 
 def add_clocks(table: Table, draft: Draft) -> None:
     """Add the clocks. One with an empty cell has a general law."""
+    quantities = Quantities(table.grid)
     for record, name in _named_rows(table, draft, str):
         cell = record.cells.get("law", name)
         draft.note(Place.clock(name.text), {"law": cell})
         with draft.faults.at(cell.address):
             law = "general" if cell is name else cell.text
+            quantities.check_numbers_in(law)
             draft.model.graph.setdefault("clocks", {})[name.text] = law
 
 

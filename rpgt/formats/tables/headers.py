@@ -10,12 +10,11 @@ from itertools import islice
 from rpgt.errors import Faults, brief, closest, refusal, warn
 from rpgt.expressions.names import squeeze
 from rpgt.formats.tables.cells import Cell, Grid, Row, first_cell
+from rpgt.formats.tables.units import SCALE, require_no_scale, require_one_unit
 
 #: The header is looked for in so many rows that are not blank.
 HEADER_ROWS = 50
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
-#: A unit that changes what the numbers mean: %, per 1000 hours, FIT. 1/h does not.
-_SCALE = re.compile(r"[%‰]|[0-9]{2}|[0-9]e|\b(?:percent|fit|fpmh|thousand|million)\b", re.I)
 #: Columns for the user's own remarks.
 _REMARKS = re.compile(r"(note|comment|description|remark|meaning|unit|label|name)s?|id|no|#|index|")
 _DIGITS = re.compile("-?[0-9]+")
@@ -65,6 +64,7 @@ class Table:
         keys = self._keys(faults)
         faults.raise_any()
         rows = self._rows_below(keys)
+        self._check_units(rows)
         header_text = _text_of(self.header)
         for number, row in rows.items():
             whole = _text_of(row)
@@ -93,11 +93,19 @@ class Table:
                     continue
                 if key in keys.values():
                     raise refusal(f"it is a second column for {key!r}.", "Keep one.")
-                if _SCALE.search(cell.text):
+                if SCALE.search(cell.text):
                     problem = f"the heading {brief(cell.text)} gives its numbers a scale."
                     raise refusal(problem, "Remove that, and write each number in full.")
                 keys[column] = key
         return keys
+
+    def _check_units(self, rows: Mapping[int, Row]) -> None:
+        """Refuse a title or a column of units that would change the numbers."""
+        require_no_scale(self.grid, first_cell(self.header).row)
+        for column, heading in self.header.items():
+            words = plain_heading(heading.shown)
+            if words in ("unit", "units") and self.columns.key_of(words) is None:
+                require_one_unit(row[column] for row in rows.values() if column in row)
 
     def _pass_over(self, heading: Cell) -> None:
         """Refuse a misspelt heading, and warn of any other that is not for remarks."""

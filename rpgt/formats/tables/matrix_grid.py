@@ -13,10 +13,15 @@ from rpgt.formats.tables.draft import Draft
 from rpgt.formats.tables.matrix import Matrix
 from rpgt.formats.tables.matrix_layout import Layout
 from rpgt.formats.tables.quantities import Quantities
+from rpgt.formats.tables.units import require_no_scale
+
+#: What R and NumPy write for an empty diagonal.
+_NO_DIAGONAL = ("na", "nan")
 
 
 def read_matrix(grid: Grid, layout: Layout, draft: Draft) -> Matrix:
     """Read the states and the entries."""
+    require_no_scale(grid, layout.rows[0])
     states: list[Hashable] = []
     for cell in layout.labels:
         with draft.faults.at(cell.address):
@@ -37,6 +42,8 @@ def read_matrix(grid: Grid, layout: Layout, draft: Draft) -> Matrix:
             if target is None and column > min(position):
                 problem = f"{brief(cell.shown)} is in the column of no state."
                 draft.faults.add(cell.address, problem, "Delete it, or name its column.")
+            elif target == source and cell.shown.lower() in _NO_DIAGONAL:
+                continue
             elif target is not None and not cell.is_dash:
                 with draft.faults.at(cell.address):
                     entries[source, target] = 0.0 if cell.text == "0" else quantities.typed(cell)

@@ -15,6 +15,7 @@ from rpgt.formats.toml_keys import state_key
 _NUMERIC = re.compile(r"[-−–+=(]?[0-9.,][-+0-9.,eE/%() ]*|[-−–—].*")
 _OPERATOR = re.compile(r"[-−+*/^·×]")
 _SENTENCE = re.compile(r"[^\W\d]{2} +\w|:")
+_R_COLUMN = re.compile("[VX][0-9]+")
 _TRANSPOSED_CORNER = re.compile(r"to\W+from", re.IGNORECASE)
 
 
@@ -41,6 +42,8 @@ def find_matrix(grid: Grid) -> Layout | None:
             del rows[0]
     if len(rows) < 2:
         return None
+    if layout := _with_numbered_rows(rows[0], rows[1:]):
+        return layout
     _refuse_unlike_labels(rows[0], rows[1:])
     return _with_fewer_labels(rows)
 
@@ -73,6 +76,25 @@ def _with_both_labels(header: Row, below: list[Row]) -> Layout | None:
             problem = "this row is below the matrix, and no column has its name."
             raise first_cell(row).refusal(problem, "Delete it, or give it a column.")
     return layout
+
+
+def _with_numbered_rows(header: Row, below: list[Row]) -> Layout | None:
+    """Find a matrix as R and pandas write it: names above it, and the rows' numbers beside it."""
+    across = list(header.values())
+    down = [first_cell(row) for row in below]
+    side = down[0].column
+    if side >= across[0].column or any(cell.column != side for cell in down):
+        return None
+    if len(across) != len(down) or not _counts_up(down):
+        return None
+    if not all(map(_is_name, across)) or not _are_labels(across):
+        return None
+    columns = [cell.column for cell in across]
+    # With two names and an empty diagonal, this may as well be a matrix with three states.
+    if len(across) == 2 and columns[0] not in below[0]:
+        return None
+    has_own_names = not all(_R_COLUMN.fullmatch(cell.shown) for cell in across)
+    return Layout([cell.row for cell in down], columns, across if has_own_names else down)
 
 
 def _is_labelled(corner: Cell | None, layout: Layout, below: list[Row]) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cached_property
 from typing import TypeAlias
@@ -10,6 +11,7 @@ from typing import TypeAlias
 from rpgt.errors import brief, refusal
 from rpgt.expressions.names import as_typed
 from rpgt.expressions.parser import parse
+from rpgt.formats.powers import with_clear_subtractions, with_powers_of_ten
 from rpgt.formats.tables.cells import Cell, Grid
 
 Quantity: TypeAlias = str | int | float
@@ -18,6 +20,8 @@ Quantity: TypeAlias = str | int | float
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?")
 _MARKED = re.compile(r"[+-]?[0-9]*([.,])[0-9]+(?:[eE][+-]?[0-9]+)? ?%?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3} ?%?")
+_WITHIN_EXPRESSION = re.compile(r"(?<![\w.,])[1-9][0-9]{0,2}([.,])[0-9]{3}(?![0-9.,]|[eE][-+0-9])")
+_CALL = re.compile(r"[^\W\d]\w* ?\(")
 _IN_GROUPS = re.compile(r"[+-]?[1-9][0-9]{0,2}([., '])[0-9]{3}(?:\1[0-9]{3})*(?:[.,][0-9]+)?")
 _ARITHMETIC = re.compile(r"=[-+*/(). 0-9]+")
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
@@ -72,9 +76,19 @@ class Quantities:
         elif _IN_GROUPS.fullmatch(text):
             problem = f"{brief(text)} has marks between its thousands."
             raise refusal(problem, "Write the number without them.")
+        else:
+            self.check_numbers_in(text)
+            text = with_powers_of_ten(text)
         if text.endswith("%") and NUMBER.fullmatch(number := text[:-1].strip()):
             return str(Decimal(number).scaleb(-2))
         return text
+
+    def check_numbers_in(self, text: str) -> None:
+        """Refuse an expression, such as 1/8.760, with a number whose mark is in doubt."""
+        for number in _WITHIN_EXPRESSION.finditer(text):
+            # Between a function's arguments, a comma is no part of a number.
+            if number[1] == "." or not _CALL.search(text):
+                self._require_decimal_mark(number[0], number[1])
 
     def _require_decimal_mark(self, text: str, mark: str) -> None:
         """Refuse a number such as 1,234, unless the grid shows that its mark is for decimals."""
@@ -87,12 +101,17 @@ class Quantities:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        """The marks in the numbers that can be read in only one way."""
-        texts = (cell.shown for cell in self._grid.cells() if isinstance(cell.stored, str))
-        clear = (text for text in texts if not _THOUSANDS_OR_DECIMALS.fullmatch(text))
-        marks = {marked[1] for marked in map(_MARKED.fullmatch, clear) if marked}
+        """The marks in the numbers that can be read in only one way, here or on other sheets."""
+        marks = _clear_marks([self._grid]) or _clear_marks(self._grid.workbook)
         # Semicolons are used in the countries where a point marks thousands.
         return marks or (set() if self._grid.delimiter == ";" else {"."})
+
+
+def _clear_marks(grids: Iterable[Grid]) -> set[str]:
+    """Collect the decimal marks of the numbers that are typed as text."""
+    texts = (cell.shown for grid in grids for cell in grid.cells() if isinstance(cell.stored, str))
+    clear = (text for text in texts if not _THOUSANDS_OR_DECIMALS.fullmatch(text))
+    return {marked[1] for marked in map(_MARKED.fullmatch, clear) if marked}
 
 
 def as_number(value: Quantity) -> Quantity:
@@ -113,4 +132,4 @@ def written(value: object) -> Quantity:
         return as_number(text)
     if _DATE.fullmatch(text) or _MISSING.fullmatch(text):
         return f"({text})"
-    return value if isinstance(value, str) and "," not in value else text
+    return with_clear_subtractions(value if isinstance(value, str) and "," not in value else text)

@@ -12,6 +12,7 @@ from typing import Any
 
 import openpyxl
 from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.cell.rich_text import CellRichText
 from openpyxl.styles.numbers import is_date_format
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
@@ -25,6 +26,7 @@ from rpgt.formats.tables.cells import Grid, Merge, require_few_cells
 _OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 _PERCENT_AS_TEXT = re.compile(r'"\s*%\s*"|\\%')
+_RAISED = dict(zip(map(ord, "0123456789+-−–"), "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻", strict=True))
 _TRUE = ("1", "true")
 
 _DATE = Fault(
@@ -80,11 +82,15 @@ def _grids(data: bytes) -> list[Grid]:
         _require_small(archive)
         books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
         is_stale = any(_NEVER_CALCULATED.search(archive.read(name)) for name in books)
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
+    book = openpyxl.load_workbook(
+        io.BytesIO(data), read_only=True, keep_links=False, rich_text=True
+    )
     grids: list[Grid] = []
     for sheet in book.worksheets:
         grids.append(_grid(sheet, is_stale))
         require_few_cells(sum(grid.size for grid in grids))
+    for grid in grids:
+        grid.workbook = grids
     return [grid for grid in grids if grid.rows]
 
 
@@ -108,7 +114,7 @@ def _grid(sheet: Any, is_stale: bool) -> Grid:
 
     grid = Grid(address, title, is_hidden=sheet.sheet_state != "visible")
     with sheet._get_source() as source:
-        parser = _SheetParser(source, sheet._shared_strings, data_only=True)
+        parser = _SheetParser(source, sheet._shared_strings, data_only=True, rich_text=True)
         for _, cells in parser.parse():
             for parsed in cells:
                 is_formula = parsed.pop("is_formula")
@@ -129,6 +135,8 @@ def _hidden(dimension: Mapping[str, str]) -> bool:
 def _add(grid: Grid, cell: Any, is_formula: bool, is_stale: bool) -> None:
     """Add a cell, with the reason if its value cannot be used."""
     value = cell.value
+    if isinstance(value, CellRichText):
+        value = "".join(map(_with_height, value))
     # A formula may give empty text. Programs that cannot calculate store nothing, or 0.
     lacks_value = (value is None and cell.data_type != "str") or (is_stale and value in (0, "0"))
     if is_formula and lacks_value:
@@ -136,6 +144,15 @@ def _add(grid: Grid, cell: Any, is_formula: bool, is_stale: bool) -> None:
     elif value is not None:
         stored = value if isinstance(value, str | int | float) else str(value)
         grid.add(cell.row, cell.column, stored, _flaw(cell))
+
+
+def _with_height(run: Any) -> str:
+    """Write a run of formatted text. A superscript must stay one, or 10⁻³ would be 10 - 3."""
+    text = str(run)
+    if isinstance(run, str) or run.font is None or run.font.vertAlign != "superscript":
+        return text
+    raised = text.strip().translate(_RAISED)
+    return raised if set(raised) <= set(_RAISED.values()) else f"^({text})"
 
 
 def _flaw(cell: Any) -> Fault | None:
