@@ -26,6 +26,7 @@ LAYERS = [
     ["analysis"],
     ["auditing"],
     ["formats"],
+    ["estimation"],
     ["reporting"],
     ["cli"],
     ["__main__"],

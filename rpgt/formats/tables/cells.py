@@ -15,6 +15,11 @@ CellValue: TypeAlias = str | int | float | bool
 #: Writes a row and a column, both counted from 1, as the user would look for them.
 Addressing: TypeAlias = Callable[[int, int], str]
 
+#: The flaw of a cell that a spreadsheet shows as a date. It stores a number of days.
+DATE = Fault(
+    "it holds a date or a time of day. Excel makes a date from a fraction such as 1/15.",
+    "Set the cell's format to Text, and type the value again.",
+)
 _DASHES = frozenset("-–—−")
 
 

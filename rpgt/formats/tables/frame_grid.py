@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,8 @@ def _stored(value: object) -> CellValue:
         return value.item()
     if isinstance(value, str | int | float):
         return value
+    if isinstance(value, date):
+        return value.isoformat()
     if isinstance(value, list | tuple) and all(isinstance(each, str) for each in value):
         return names_text(value)
     if isinstance(value, tuple):

@@ -162,6 +162,12 @@ def plain_heading(heading: str) -> str:
     return squeeze(re.sub("[-_:.*]", " ", _UNIT.sub("", squeeze(heading)))).lower()
 
 
+def unit_in_heading(heading: str) -> str:
+    """Give what a heading has in brackets at its end, if anything."""
+    found = _UNIT.search(squeeze(heading))
+    return found[1] if found else ""
+
+
 def _text_of(row: Row) -> tuple[tuple[int, str], ...]:
     return tuple((column, cell.shown) for column, cell in row.items())
 

@@ -38,6 +38,11 @@ def unit_of_time(text: str) -> str | None:
     return None
 
 
+def is_unit_of_time(text: str) -> bool:
+    """Tell whether text is only a unit of time, such as "hours"."""
+    return any(re.fullmatch(each, text.lower().strip(" .")) for each in _UNITS_OF_TIME.values())
+
+
 def require_one_unit(cells: Iterable[Cell]) -> None:
     """Refuse a column of units that gives a scale, or two units of time."""
     first_with: dict[str, Cell] = {}

@@ -21,7 +21,7 @@ from rpgt import limits
 from rpgt.errors import ModelError, refusal
 from rpgt.faults import Fault
 from rpgt.formats.disk import read_bytes
-from rpgt.formats.tables.cells import Grid, Merge, require_few_cells
+from rpgt.formats.tables.cells import DATE, Grid, Merge, require_few_cells
 
 _OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
 _NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
@@ -29,10 +29,6 @@ _PERCENT_AS_TEXT = re.compile(r'"\s*%\s*"|\\%')
 _RAISED = dict(zip(map(ord, "0123456789+-−–"), "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻", strict=True))
 _TRUE = ("1", "true")
 
-_DATE = Fault(
-    "it holds a date or a time of day. Excel makes a date from a fraction such as 1/15.",
-    "Set the cell's format to Text, and type the value again.",
-)
 _NO_STORED_VALUE = Fault(
     "it holds a formula whose value is not stored in the file.",
     "Open the file in Excel or LibreOffice, recalculate it and save it, or type the value.",
@@ -160,10 +156,10 @@ def _flaw(cell: Any) -> Fault | None:
     if cell.data_type == "e":
         return Fault(f"it holds the error {cell.value}.", "Correct its formula.")
     if cell.data_type == "d":
-        return _DATE
+        return DATE
     if cell.data_type == "n" and (style := cell.number_format) != "General":
         if is_date_format(style):
-            return _DATE
+            return DATE
         if _PERCENT_AS_TEXT.search(style):
             return _FALSE_PERCENT
     return None
