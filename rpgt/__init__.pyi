@@ -37,6 +37,15 @@ from .builders.plant import Subsystem as Subsystem
 from .builders.plant import plant as plant
 from .errors import ModelError as ModelError
 from .errors import ModelWarning as ModelWarning
+from .estimation.estimate import estimate as estimate
+from .estimation.fit import Candidate as Candidate
+from .estimation.fit import Fit as Fit
+from .estimation.fit import fit as fit
+from .estimation.region import Interval as Interval
+from .estimation.result import Estimation as Estimation
+from .estimation.sources import Spread as Spread
+from .estimation.uncertainty import Uncertainty as Uncertainty
+from .estimation.uncertainty import uncertainty as uncertainty
 from .faults import Fault as Fault
 from .faults import Place as Place
 from .formats.files import example as example

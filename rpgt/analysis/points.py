@@ -78,6 +78,11 @@ class Evaluator:
         except ModelError:
             return True
 
+    @property
+    def is_recorded(self) -> bool:
+        """Whether every point repeats one recorded solution, so that more points cost little."""
+        return self.timed is None and self._prepared(self.system) is not None
+
     def hold_resolution(self) -> OverlapAccuracy | None:
         """Keep the resolution of overlapping clocks, so that near points differ smoothly."""
         if self._overlap is not None:

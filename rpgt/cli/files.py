@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from contextlib import suppress
-from typing import TYPE_CHECKING, Annotated, Literal, cast
+from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 
 from typer import Argument, Option
 
@@ -16,10 +16,12 @@ from rpgt.cli.options import (
     USUAL_CURVES,
     Clocks,
     Commands,
+    DateOrder,
     Json,
     Measures,
     Model,
     Sets,
+    Unit,
     output_option,
 )
 from rpgt.cli.ranges import grid, number_range
@@ -52,6 +54,12 @@ Sensitivities = Annotated[
 ]
 Times = Annotated[str | None, Option(metavar="VALUES", help="Add R(t) and A(t) at these times.")]
 Audit = Annotated[bool, Option("--audit", help="Add the check of the printed results.")]
+Data = Annotated[
+    str | None, Option(metavar="FILE", help="Estimate the parameters from these records first.")
+]
+ExampleRecords = Annotated[
+    bool, Option("--records", help="Copy out the model's records, as CSV, and not the model.")
+]
 Sections = Annotated[
     str | None,
     Option(
@@ -110,6 +118,9 @@ def report(
     sensitivity: Sensitivities = None,
     times: Times = None,
     audit: Audit = False,
+    data: Data = None,
+    unit: Unit = None,
+    date_order: DateOrder = None,
     sections: Sections = None,
     digits: Digits = None,
     sets: Sets = None,
@@ -118,6 +129,11 @@ def report(
     """The whole derivation, written out."""
     with opened(model, sets, clocks) as (graph, overrides):
         results: list[Printable] = []
+        if data:
+            order = cast(Any, date_order)  # `estimate` checks it
+            estimation = rpgt.estimate(graph, data, unit=unit, date_order=order, **overrides)
+            results.append(estimation)
+            graph = estimation.model
         if sweep:
             results.append(_sweep_for_report(graph, sweep, measures, overrides))
         for parameter in break_even or ():
@@ -194,12 +210,19 @@ def export(
     say_written(output)
 
 
-def example(name: ExampleName = None, output: ExampleFile = None, as_json: Json = False) -> None:
+def example(
+    name: ExampleName = None,
+    output: ExampleFile = None,
+    as_json: Json = False,
+    records: ExampleRecords = False,
+) -> None:
     """List the bundled models, or copy one out to edit."""
     from rpgt.formats.to_toml import to_toml
 
     if name is None:
         _list_examples(as_json)
+    elif records:
+        _copy_records(name, output)
     elif output is None:
         # TOML has an escape for any character, so this survives any console or redirection.
         text = to_toml(rpgt.example(name))
@@ -228,14 +251,34 @@ def _copy_example(name: str, output: str) -> None:
 
     file = bundled()[choose("bundled model", name.replace("-", "_"), bundled())]
     as_python = suffix_of(output, "a model file", (*WRITTEN, "py")) == "py"
-    if os.path.exists(output):
-        problem = f"{output} exists, and may hold your own changes."
-        raise refusal(problem, "Choose a new name, or delete it first.")
+    _require_new(output)
     if as_python:
         write_file(output, read_text(file))
     else:
         rpgt.save(rpgt.example(name), output)
     say_written(output)
+
+
+def _copy_records(name: str, output: str | None) -> None:
+    from rpgt.formats.disk import read_text
+    from rpgt.formats.files import bundled
+    from rpgt.notation.writers.saving import suffix_of, write_file
+
+    files = {key: file.with_suffix(".csv") for key, file in bundled().items()}
+    having = {key: file for key, file in files.items() if file.exists()}
+    text = read_text(having[choose("bundled model with records", name.replace("-", "_"), having)])
+    if output is None:
+        print(text, end="")
+        return
+    suffix_of(output, "a file of records", ("csv",))
+    _require_new(output)
+    say_written(write_file(output, text))
+
+
+def _require_new(output: str) -> None:
+    if os.path.exists(output):
+        problem = f"{output} exists, and may hold your own changes."
+        raise refusal(problem, "Choose a new name, or delete it first.")
 
 
 COMMANDS: Commands = (draw, report, export, example)

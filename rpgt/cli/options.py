@@ -43,6 +43,13 @@ Measures = Annotated[
 Plot = Annotated[
     str | None, Option("--plot", metavar="FILE", help="Also plot it, as .png, .svg or .pdf.")
 ]
+Unit = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The model's unit of time, such as hours. Dates need it."),
+]
+DateOrder = Annotated[
+    str | None, Option(metavar="ORDER", help="dmy or mdy, for dates such as 03/04/2024.")
+]
 
 
 def output_option(help: str) -> object:

@@ -6,6 +6,7 @@ from rpgt.analysis.cut_offs import CutOffs
 from rpgt.analysis.optimization.optimum import Optimum
 from rpgt.analysis.results import system_of
 from rpgt.analysis.sweep import Sweep
+from rpgt.estimation.uncertainty import Uncertainty
 from rpgt.model.system import System
 from rpgt.notation.document import Inline
 from rpgt.notation.lettering import Lettering
@@ -46,6 +47,8 @@ def _varied(result: Printable) -> list[str]:
         return list(result.axes)
     if isinstance(result, CutOffs):
         return [result.parameter]
+    if isinstance(result, Uncertainty):
+        return list(result.parameters)
     return list(result.values) if isinstance(result, Optimum) else []
 
 

@@ -12,11 +12,15 @@ from rpgt.analysis.results import measure_of, measures_of
 from rpgt.analysis.sensitivity import Sensitivity
 from rpgt.analysis.sweep import Sweep
 from rpgt.analysis.transient import Transient
+from rpgt.estimation.fit import Fit
+from rpgt.estimation.result import Estimation
+from rpgt.estimation.uncertainty import Uncertainty
 from rpgt.model.measures import Measure
 from rpgt.notation.document import Block, Heading, Inline, Picture, Table
 from rpgt.notation.results import Printable, blocks_of, heading_of
 from rpgt.notation.symbols import typeset
 from rpgt.replacement.results import ReplacementSweep
+from rpgt.reporting.derivation.estimates import caption_of, method_of
 from rpgt.reporting.pictures import Pictures
 from rpgt.reporting.plots import PlotKind, unlettered_plot
 
@@ -41,6 +45,8 @@ def included_section(
         yield preface
     if isinstance(result, Sweep):
         yield from _sweep_tables(result, position)
+    elif isinstance(result, Fit | Estimation | Uncertainty):
+        yield from _estimate_tables(result, position)
     elif isinstance(result, CutOffs):
         yield as_paragraph(blocks_of(result))
     else:
@@ -50,6 +56,20 @@ def included_section(
         yield from _sweep_plots(result, pictures)
     elif isinstance(result, Transient | Sensitivity | ReplacementSweep):
         yield pictures.add_plot(unlettered_plot(result), f"{heading}.")
+    elif isinstance(result, Fit | Estimation | Uncertainty):
+        yield pictures.add_plot(unlettered_plot(result), caption_of(result))
+
+
+def _estimate_tables(result: Fit | Estimation | Uncertainty, position: int) -> Iterator[Block]:
+    """State the method, and write the tables under their own captions."""
+    yield method_of(result)
+    for number, block in enumerate(blocks_of(result)):
+        if isinstance(block, Table):
+            label = label_of(position, f"table {number}")
+            own = replace(block, caption="")
+            yield from presented([own], block.caption, measures_of(result), label)
+        else:
+            yield block
 
 
 def as_paragraph(sentences: Iterable[Block]) -> Inline:

@@ -11,10 +11,14 @@ from rpgt.analysis.sensitivity import Sensitivity
 from rpgt.analysis.sweep import Sweep
 from rpgt.analysis.transient import Transient
 from rpgt.errors import choose, refusal
+from rpgt.estimation.fit import Fit
+from rpgt.estimation.result import Estimation
+from rpgt.estimation.uncertainty import Uncertainty
 from rpgt.model.measures import Availability, Measure, Profit
 from rpgt.notation.characters import in_lines, without_controls
 from rpgt.notation.writers.saving import PathLike, suffix_of, write_file
 from rpgt.replacement.results import Replacement, ReplacementSweep
+from rpgt.reporting.plotting.estimates import plot_estimation, plot_fit, plot_uncertainty
 from rpgt.reporting.plotting.lettering import choose_fonts
 from rpgt.reporting.plotting.policies import plot_best_n, plot_cost_rate
 from rpgt.reporting.plotting.sensitivity import plot_sensitivity
@@ -23,7 +27,16 @@ from rpgt.reporting.plotting.sweeps import plot_contours, plot_curves
 from rpgt.reporting.plotting.transient import plot_transient
 
 PlotKind = Literal["curves", "contour"]
-Plottable = Sweep | Transient | Sensitivity | Replacement | ReplacementSweep
+Plottable = (
+    Sweep
+    | Transient
+    | Sensitivity
+    | Replacement
+    | ReplacementSweep
+    | Fit
+    | Estimation
+    | Uncertainty
+)
 
 _KINDS: tuple[PlotKind, ...] = ("curves", "contour")
 _FORMATS = ("png", "svg", "pdf")
@@ -42,13 +55,15 @@ def plot(
 
     Parameters
     ----------
-    result : Sweep, Transient, Sensitivity, Replacement or ReplacementSweep
-        What `sweep`, `transient`, `sensitivity`, `replacement.solve` or `replacement.sweep` gave.
+    result : a result
+        What `sweep`, `transient`, `sensitivity`, `fit`, `estimate`, `uncertainty`,
+        `replacement.solve` or `replacement.sweep` gave.
     path : str or Path, optional
         A file to write: .png, .svg or .pdf.
     measure : str, optional
         For a sweep, the measure to show: by default the profit, or else the availability. For a
-        transient, the one curve to show: by default all, but 1 - R(t) not beside R(t).
+        transient, the one curve to show: by default all, but 1 - R(t) not beside R(t). For an
+        uncertainty, the one measure to show: by default the main ones.
     kind : {"curves", "contour"}, default "curves"
         For a sweep, a family of curves against its first parameter, or contours over its two.
 
@@ -101,15 +116,24 @@ def unlettered_plot(
                 plot_cost_rate(axes, result)
             case ReplacementSweep():
                 plot_best_n(axes, result)
+            case Fit():
+                plot_fit(axes, result)
+            case Estimation():
+                plot_estimation(figure, axes, result)
+            case Uncertainty():
+                plot_uncertainty(figure, axes, result, measure)
             case _:
                 raise refusal(
                     f"cannot plot a {type(result).__name__}.",
-                    "Give the result of sweep, transient, sensitivity, replacement.solve or "
-                    "replacement.sweep; for a model, use draw.",
+                    "Give the result of sweep, transient, sensitivity, fit, estimate, uncertainty, "
+                    "replacement.solve or replacement.sweep; for a model, use draw.",
                 )
         # Matplotlib's own wrapping reads $…$ as mathematics, and needs spaces, which Chinese lacks.
         title = in_lines(without_controls(result.name), _TITLE_COLUMNS)
-        axes.set_title("\n".join(title), parse_math=False)
+        if isinstance(result, Estimation | Uncertainty) and len(figure.axes) > 1:
+            figure.suptitle("\n".join(title), parse_math=False, fontsize="medium")
+        else:
+            axes.set_title("\n".join(title), parse_math=False)
     return figure
 
 

@@ -1,0 +1,1 @@
+"""From maintenance records to parameters and measures, each with an interval."""
