@@ -13,7 +13,7 @@ from collections import Counter
 
 import numpy as np
 import pandas
-from scipy import integrate, stats
+from scipy import integrate, linalg, stats
 
 import rpgt
 
@@ -52,7 +52,8 @@ def standby(repair, law, parameters, generator, size=FAILURES):
 
 def exponential_times(generator):
     case = standby(EXPONENTIAL_LAW, "exponential(rate=alpha)", {"alpha": 1 / SCALE}, generator)
-    return *case, EXPONENTIAL_TRUTH
+    rates = np.array([[-RATE, RATE], [1 / SCALE, -RATE - 1 / SCALE]])
+    return *case, EXPONENTIAL_TRUTH | {"reliability(100)": linalg.expm(100 * rates)[0].sum()}
 
 
 def weibull_repairs(generator):
@@ -74,7 +75,7 @@ def weibull_lives(generator, units=FAILURES):
     data = times(f=np.minimum(lives, lives[FAILURES - 1]), mu=generator.exponential(0.5, FAILURES))
     data.loc[FAILURES : units - 1, "censored"] = True
     mean = WEIBULL_LAW.mean()
-    truth = {"mtsf": mean, "availability": mean / (mean + 0.5), "reliability(4)": WEIBULL_LAW.sf(4)}
+    truth = {"mtsf": mean, "availability": mean / (mean + 0.5)}
     return one_unit(), data, {}, {"k": SHAPE, "s": SCALE, "mu": 2}, truth
 
 

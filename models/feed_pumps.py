@@ -9,8 +9,8 @@ import rpgt
 model = rpgt.Model(
     "Two feed pumps (synthetic records)",
     source="A made-up plant. Its records are synthetic, and come from no real equipment.",
-    parameters={"lambda": 0.002, "k": 1.8, "s": 40, "C0": 900, "C1": 120, "C2": 500},
-    clocks={"g": "weibull(shape=k, scale=s)"},
+    parameters={"lambda": 0.002, "beta": 1.8, "eta": 40, "C0": 900, "C1": 120, "C2": 500},
+    clocks={"g": "weibull(shape=beta, scale=eta)"},
     profit="C0*availability - C1*busy.fitter - C2*visits.fitter",
 )
 model.add_state("both", "up")

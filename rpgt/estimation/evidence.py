@@ -74,7 +74,7 @@ def law_of(clock: str, system: System) -> Law:
     if (law := system.clocks[clock]) is None:
         raise refusal(
             f"the clock {clock} has no law to fit.",
-            f'Give it one with parameters, as in --clock "{clock}=weibull(shape=k, scale=s)". '
+            f'Give it one with parameters, as in --clock "{clock}=weibull(shape=k, scale=eta)". '
             "`rpgt fit` helps to choose it.",
         )
     return law

@@ -127,6 +127,7 @@ class Extremes:
         """Run SLSQP within the region. Give the scaled measure at the start."""
         region = self._region
         unit = spread / 2 or 1.0
+        matters = (self._at_limits[:, :, column] != self._values[0, column]).any(axis=1)
 
         def point_at(scaled: tuple[float, ...]) -> np.ndarray:
             return np.asarray(region.centre + region.width * np.array(scaled))
@@ -143,14 +144,16 @@ class Extremes:
             point = point_at(scaled)
             # Each step is towards the centre, so that it stays within the parameters' ranges.
             steps = self._accuracy.step * np.where(point > region.centre, -1, 1)
-            points = np.vstack([point, point + np.diag(steps * region.width)])
+            points = np.vstack([point, point + np.diag(steps * region.width)[matters]])
             values = self._response(region.values(points))
             if room(scaled)[0] >= -_SLACK:
                 self._keep(point, values[0])
             here, *near = scale(values[:, column]) / unit
             if not math.isfinite(here):
                 return _FAR_OUTSIDE, np.zeros(len(point))
-            return here, np.nan_to_num((np.array(near) - here) / steps, posinf=0, neginf=0)
+            slope = np.zeros(len(point))
+            slope[matters] = (np.array(near) - here) / steps[matters]
+            return here, np.nan_to_num(slope, posinf=0, neginf=0)
 
         first = (start - region.centre) / region.width
         bounds = (np.array([region.low, region.high]) - region.centre) / region.width

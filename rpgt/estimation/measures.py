@@ -44,7 +44,8 @@ def measure_intervals(system: System, region: JointRegion) -> MeasureIntervals:
     # A probability and its complement need one search, which is made for the smaller.
     searched = {each: with_most_digits(inside, each, {}) for each in system.asked}
     long_run, at_a_time = by_kind(dict.fromkeys(searched.values()))
-    groups: list[list[Measure]] = [long_run, *([each] for each in at_a_time)]
+    groups: list[list[Measure]] = [long_run]
+    groups += [[each] for each in at_a_time]
 
     result = MeasureIntervals(notes=list(evaluator.report_caveats()))
     found = {}

@@ -124,7 +124,7 @@ def _require_use_of_events(
             raise refusal(
                 f"the law of {event}, {system.clocks.get(event, event)}, has no parameter that "
                 "its records can determine.",
-                f'Give it one that has, as in --clock "{event}=weibull(shape=k, scale=s)". '
+                f'Give it one that has, as in --clock "{event}=weibull(shape=k, scale=eta)". '
                 "`rpgt fit` helps to choose it.",
             )
     values = _values_of(definitions)
