@@ -95,7 +95,7 @@ def estimate(
     >>> counts = pandas.DataFrame({"event": ["lambda", "g"], "count": [4, 4], "time": [200, 10]})
     >>> result = rpgt.estimate(rpgt.example("cold_standby"), counts)
     >>> [round(each, 4) for each in result["availability"]]
-    [0.9976, 0.9644, 0.9999]
+    [0.9976, 0.9623, 0.9999]
     """
     level = read_level(level)
     seed = read_seed(seed)

@@ -32,7 +32,7 @@ _FEWEST = 8 * SETS
 _CHOSEN_SEEDS = 1_000_000
 #: A mean is called rough if its standard error is above this share of its size and its interval.
 _ROUGH = 0.01
-_HEAVY = 0.85
+_HEAVY = 0.9
 
 
 def uncertainty(
