@@ -271,15 +271,21 @@ def test_the_order_of_day_and_month_is_never_guessed(file):
         ("event,time,censored\nlambda,3,2", {}, "neither yes nor no"),
         ("event,count,time\nlambda,1.5,3", {}, "not a whole number"),
         ("event,count,time\ng,5,3", {"g": WEIBULL}, "a count does not determine"),
-        ("event,time\ng,3", {"g": WEIBULL}, "2 different times"),
+        ("event,time\ng,3", {"g": WEIBULL}, "must be at least 2"),
         ("event,time\ng,3\ng,4", {"g": "deterministic(alpha)"}, "no parameter"),
         ("event,time\ng,3\ng,4", {"g": "general"}, "no law to fit"),
         ("event,time\ng,3\ng,4", {"g": "exponential(rate=a*b)"}, "cannot tell a, b apart"),
-        ("event,time,censored\ng,3,yes", {"g": "exponential(mean=m)"}, "do not determine m"),
+        (
+            "event,time,censored\ng,3,yes",
+            {"g": "exponential(mean=m)"},
+            "m has no estimate.*at least 1.00142",
+        ),
         ("time,state\n0,0\n1,2", {}, "row 3.*no transition from 0 to 2"),
         ("time,state\n0,0\n1,5", {}, "row 3.*no state '5'"),
         ("time,state\n0,0\n5,1\n6,0\n4,1", {}, "row 5.*before"),
         ("time,state\n2024-01-01,0\n2024-01-02,1", {}, "--unit hours"),
+        ("event,time,F/S\nlambda,3,S", {}, "may mark the events"),
+        ("event,n,time\nlambda,3,200", {}, "may hold counts"),
         ("when,what\n1,2", {}, "no header with Time"),
     ],
 )
@@ -317,3 +323,38 @@ def test_the_bundled_case_in_every_form_of_output(command, tmp_path):
     text = rpgt.report(result.model, "r.md", include=[result, *others]).read_text()
     assert "Kaplan–Meier" in text
     assert "departs" not in text
+
+
+@pytest.mark.filterwarnings("ignore::rpgt.ModelWarning")  # of the estimates that are 0 or 1
+@pytest.mark.parametrize("taken", [(3, 7, 0), (0, 10, 0), (10, 0, 0), (0, 7, 3), (2, 3, 5)])
+@pytest.mark.parametrize("by_clock", [False, True])
+def test_three_branches(taken, by_clock):
+    shares = ["a", "b", "1 - a - b"]
+    timing = {"clock": "f"} if by_clock else {"rate": 1}
+    edges = [(0, k, timing | {"probability": share}) for k, share in enumerate(shares, 1)]
+    states = {0: "up", 1: "up", 2: "failed", 3: "failed"}
+    model = build(states, [*edges, *((k, 0, 1) for k in (1, 2, 3))], clocks={"f": "erlang(2, 2)"})
+    path = [state for k, count in enumerate(taken, 1) for state in [0, k] * count]
+    result = rpgt.estimate(model, history(enumerate(path)))
+    assert rpgt.solve(result.model)["availability"] == near(0.5 + taken[0] / 20, 1e-6)
+    for name, count in zip("ab", taken, strict=False):
+        exact = stats.binomtest(count, 10)
+        # The profile interval lies between Wilson's and the wider one of Clopper and Pearson.
+        ends = np.mean([exact.proportion_ci(method=each) for each in ("wilson", "exact")], axis=0)
+        assert result.parameters[name] == pytest.approx((count / 10, *ends), abs=0.05)
+
+
+def test_a_region_in_which_a_law_has_no_mean():
+    data = pandas.DataFrame({"event": "g", "time": [1, 2, 3, 9, 0.4]})
+    clocks = {"g": "loglogistic(shape=k, scale=eta)"}
+    with pytest.warns(rpgt.ModelWarning, match="cannot be solved"):
+        result = rpgt.estimate(STANDBY, data, measures=["mtsf", "availability"], clocks=clocks)
+    assert result["availability"].low == 0
+    assert result["mtsf"].low > 20  # it is 2/λ with no repair at all
+
+
+def test_hours_and_minutes_and_the_dates_of_excel_as_numbers(file):
+    result = rpgt.estimate(STANDBY, file("event,time\ng,1:30\ng,26:30"), unit="hours")
+    assert values(result) == near({"alpha": 2 / 28})
+    with pytest.raises(rpgt.ModelError, match="as Excel counts it"):
+        rpgt.estimate(STANDBY, file("time,state\n45355.25,0\n45360.5,1"), unit="hours")

@@ -133,7 +133,7 @@ def test_no_event_gives_a_limit():
         (([],), "empty"),
         (([1, 2],), "at least 3"),
         (([0, 1, 2], "weibull"), "is 0"),
-        (([2, 2, 2], "weibull"), "2 different times"),
+        (([2, 2, 2], "weibull"), "must be at least 2"),
         (([1, 2, 3], "weibul"), "Did you mean 'weibull'"),
         (([1, 2, 3], "weibull", [4, 5, 6]), "neither True nor False"),
         (([1, 2, 3], "weibull", [True]), "1 marks for 3"),

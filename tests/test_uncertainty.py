@@ -52,6 +52,9 @@ def test_a_mean_that_does_not_exist(model, laws):
     [
         ("a + b", {"a": "gamma(0.9, rate=1)", "b": "gamma(0.9, rate=1)"}, 1 / 0.8),
         ("a", {"a": "lognormal(mu=-3, sigma=1.5)"}, math.exp(3 + 1.125)),
+        ("a^2", {"a": "lognormal(mu=-4, sigma=1.4)"}, math.exp(8 + 2 * 1.4**2)),
+        ("a^2", {"a": "lognormal(mu=-4, sigma=4)"}, math.exp(8 + 2 * 4**2)),
+        ("a^2", {"a": (1e-8, 0.1)}, 1e9),
         ("a", {"a": [1, 2, 4]}, 7 / 12),
         ("1/a", {"a": "hyperexponential([0.3, 0.7], [1, 10])"}, 0.37),
         ("1/a", {"a": stats.beta(2, 5)}, 2 / 7),

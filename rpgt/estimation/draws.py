@@ -15,6 +15,7 @@ from rpgt.estimation.sources import Source, Tail
 SETS = 8
 #: A measure that grows as u^-β is drawn with that density, if β is within these.
 _STRETCHED = (0.1, 0.9)
+_RAREST = 1e-40
 
 
 @dataclass(frozen=True)
@@ -59,5 +60,5 @@ def draw(
                 special.betaincinv(1 - high, 1 - low, above),
             )
             weights *= below**low * above**high
-        columns.append(source.draw(below, above))
+        columns.append(source.draw(np.maximum(below, _RAREST), np.maximum(above, _RAREST)))
     return Draws(np.hstack(columns), weights / weights.sum())

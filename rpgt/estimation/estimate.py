@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from fractions import Fraction
 from typing import Any
 
 from rpgt.errors import ModelError, listing, warn
@@ -12,20 +13,22 @@ from rpgt.estimation.evidence import Evidence
 from rpgt.estimation.history import add_histories
 from rpgt.estimation.joint import JointRegion
 from rpgt.estimation.likelihood import independent_parts, roots_of
-from rpgt.estimation.marginals import ParameterLaw
-from rpgt.estimation.maximum import Maximum, maximise
-from rpgt.estimation.measures import measure_intervals
+from rpgt.estimation.marginals import ParameterLaw, read_laws
+from rpgt.estimation.maximum import Maximum, maximise, refuse_limit_only
+from rpgt.estimation.measures import measure_intervals, share_intervals
 from rpgt.estimation.region import Region, read_level
 from rpgt.estimation.result import Estimation
 from rpgt.estimation.samples import BAD_FIT
 from rpgt.estimation.uncertainty import read_seed
 from rpgt.estimation.unknowns import Unknowns, choose_unknowns
 from rpgt.estimation.wording import limit_notes
+from rpgt.expressions.parser import parse_name
+from rpgt.expressions.tree import Expression
 from rpgt.formats.files import with_overrides
 from rpgt.formats.records.dates import DateOrder
 from rpgt.formats.records.reader import in_source, read_records
 from rpgt.formats.records.times import Timing
-from rpgt.model.graph import ClockLaws, Description, Model, ModelGraph, ParameterValues
+from rpgt.model.graph import ClockLaws, Model, ModelGraph, ParameterValues
 from rpgt.model.reader import read, reassigned
 from rpgt.model.system import System
 
@@ -107,31 +110,54 @@ def estimate(
         add_events(records, given, evidence)
         if records.histories:
             add_histories(records.histories, given, evidence)
-    unknowns = choose_unknowns(given, evidence)
-    overrides = {**(values or {}), **{name: each.text for name, each in unknowns.values.items()}}
+    with_priors = read_laws({} if priors is None else priors, given, "priors")
+    unknowns = choose_unknowns(given, evidence, with_priors)
     asked = [measure.name for measure in given.asked]
-    start = read(model, overrides, clocks, numeric=True, measures=asked)
+    added = unknowns.values | unknowns.ties.definitions
+    start = read(_with_parameters(model, added), values, clocks, numeric=True, measures=asked)
 
-    maxima = _maxima(start, evidence, unknowns)
+    maxima = _maxima(start, evidence, unknowns, level)
     regions = [Region(each, level) for each in maxima]
     found = {name: each for region in regions for name, each in region.intervals().items()}
-    parameters = {name: found[name] for name in unknowns.names}
-    estimates = {name: each.value for name, each in parameters.items()}
-    system = reassigned(start, estimates)
+    system = reassigned(start, {name: each.value for name, each in found.items()})
+    joint = JointRegion(regions)
+    found |= share_intervals(system, joint, list(unknowns.ties.broken))
+    parameters = {name: found[name] for name in given.names if name in found}
     warnings = [*limit_notes(parameters, level), *_bad_fits(system, evidence)]
     for note in warnings:
         warn(note)
 
-    intervals = measure_intervals(system, JointRegion(regions))
+    intervals = measure_intervals(system, joint)
+    intervals.shares = {
+        name: unknowns.ties.in_own_names(each) for name, each in intervals.shares.items()
+    }
     notes = [*warnings, *records.notes, *evidence.notes, *unknowns.notes, *intervals.notes]
     notes += _kept_notes(system, given.fixed, evidence)
-    fitted = with_overrides(model, overrides | estimates, clocks)
-    bayes = None if priors is None else bayes_estimates(system, maxima, priors, level, seed)
-    assert not isinstance(fitted, Description)
-    return Estimation(system, Model(fitted), parameters, intervals, evidence, level, notes, bayes)
+    bayes = None if priors is None else bayes_estimates(system, maxima, with_priors, level, seed)
+    estimates = {name: _as_value(system.values.known[name]) for name in parameters}
+    fitted = _with_parameters(model, unknowns.ties.remainders | estimates)
+    written = with_overrides(fitted, values, clocks)
+    assert isinstance(written, Model)
+    return Estimation(system, written, parameters, intervals, evidence, level, notes, bayes)
 
 
-def _maxima(system: System, evidence: Evidence, unknowns: Unknowns) -> list[Maximum]:
+def _with_parameters(model: ModelGraph, added: Mapping[str, Expression | float | str]) -> Model:
+    """Copy a model, with some more parameters or other definitions."""
+    copied = Model(model)
+    own = {parse_name(name): value for name, value in (model.graph.get("parameters") or {}).items()}
+    written = {
+        name: str(each) if isinstance(each, Expression) else each for name, each in added.items()
+    }
+    copied.graph["parameters"] = own | written
+    return copied
+
+
+def _as_value(number: Fraction) -> float | str:
+    """Give a float, unless its rounding could take a sum of shares past 1."""
+    return float(number) if Fraction(repr(float(number))) == number else str(number)
+
+
+def _maxima(system: System, evidence: Evidence, unknowns: Unknowns, level: float) -> list[Maximum]:
     """Maximise each independent part of the likelihood."""
 
     def is_valid(name: str, value: float) -> bool:
@@ -143,6 +169,8 @@ def _maxima(system: System, evidence: Evidence, unknowns: Unknowns) -> list[Maxi
 
     starts = {name: float(system.values.known[name]) for name in unknowns.names}
     parts = independent_parts(evidence.terms, unknowns.names, system.parameters)
+    for part in parts:
+        refuse_limit_only(part, is_valid, level)
     return [maximise(part, starts, is_valid) for part in parts]
 
 

@@ -50,12 +50,12 @@ class Evidence:
         """The terms, with one for each distinct rate."""
         return [*self._rates.values(), *self._others]
 
-    def add(self, term: Term) -> None:
-        """Add a term, unless it is empty."""
+    def add(self, term: Term, even_if_empty: bool = False) -> None:
+        """Add a term."""
         if not isinstance(term, RateTerm):
             if term.rows:
                 self._others.append(term)
-        elif term.count or term.exposure:
+        elif term.count or term.exposure or even_if_empty:
             before = self._rates.get(term.rate, RateTerm(term.rate, 0))
             count, exposure = before.count + term.count, before.exposure + term.exposure
             self._rates[term.rate] = RateTerm(term.rate, count, exposure)

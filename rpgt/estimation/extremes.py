@@ -40,42 +40,56 @@ class Extremes:
     def __init__(self, region: JointRegion, response: Response) -> None:
         self._region = region
         self._response = response
-        self._accuracy = _COARSE if response.evaluator.is_costly() else _FINE
         size = len(region.centre)
         self._points = np.vstack([region.centre, region.limits.reshape(2 * size, size)])
         self._values = response(region.values(self._points))
-        response.evaluator.hold_resolution()
+        self._accuracy = _COARSE if response.hold_accuracy() else _FINE
         #: The measures at the two limits of each parameter.
         self._at_limits = self._values[1:].reshape(size, 2, -1)
         #: Whether the model could not be solved at some point of the region.
         self.has_gaps = bool(np.isnan(self._values).any())
+        #: For each measure, whether its least and its greatest value are beyond reach.
+        self._is_lost = np.zeros((len(response.bounds), 2), dtype=bool)
+        for limit in self._points[np.isnan(self._values).any(axis=1)]:
+            self._give_up_towards(limit)
+
+    def _give_up_towards(self, limit: np.ndarray) -> None:
+        """Mark the end that each measure moves to, on the way to a point that cannot be solved."""
+        centre = self._region.centre
+        step = 0.05 * np.clip(limit - centre, -2, 2)
+        change = (
+            self._response(self._region.values((centre + step)[np.newaxis]))[0] - self._values[0]
+        )
+        self._is_lost |= ~np.column_stack([change >= 0, change <= 0])
 
     def search(self, advance: Callable[[float], None]) -> None:
         """Look for the two extremes of each measure."""
-        for column in range(len(self._response.measures)):
+        for column in range(len(self._response.bounds)):
             known = self._values[:, column]
             known = known[np.isfinite(known)]
             if len(known) and np.ptp(known) > _CONSTANT * np.abs(known).max():
-                for sign in (1, -1):
-                    self._minimise(column, self._scale(column, sign))
+                for sign, is_lost in zip((1, -1), self._is_lost[column], strict=True):
+                    if not is_lost:
+                        self._minimise(column, self._scale(column, sign))
             advance(1)
 
     def range_of(self, column: int) -> tuple[float, float]:
         """Give the least and the greatest value that were found."""
         values = self._values[:, column]
         if np.isnan(values).all():
-            return self._response.measures[column].bounds
+            return self._response.bounds[column]
         ends = [float(np.nanmin(values)), float(np.nanmax(values))]
         # Where a parameter has no limit, the search stopped far out. A measure that has grown or
         # shrunk by orders of magnitude there has no limit either.
-        bounds = self._response.measures[column].bounds
+        bounds = self._response.bounds[column]
         centre = abs(values[0])
         for value in self._at_limits[self._region.is_open][:, column]:
             if abs(value) > 1e6 * centre > 0:
                 ends[int(value > 0)] = bounds[int(value > 0)]
             elif bounds[0] == 0 and value < 1e-6 * centre:
                 ends[0] = 0.0
-        return ends[0], ends[1]
+        low, high = np.where(self._is_lost[column], bounds, ends).tolist()
+        return low, high
 
     def shares(self, column: int) -> dict[str, float]:
         """Split a measure's uncertainty among the parameters, by the square of each one's swing."""
@@ -91,7 +105,7 @@ class Extremes:
     def _scale(self, column: int, sign: int) -> Callable[[np.ndarray], np.ndarray]:
         """Choose the scale on which a measure is nearly linear: its logarithm, if it has one."""
         known = self._values[:, column]
-        if self._response.measures[column].bounds[0] < 0 or (known <= 0).any():
+        if self._response.bounds[column][0] < 0 or (known <= 0).any():
             return lambda values: sign * values
         return lambda values: sign * np.log(np.clip(values, 1e-300, 1e300))
 

@@ -25,6 +25,9 @@ from rpgt.formats.records.rows import Entry
 from rpgt.formats.tables.names import folded
 from rpgt.model.system import System
 
+#: A fixed time is taken as due from this share of it before.
+_EARLY = 0.01
+
 
 @dataclass
 class _Move:
@@ -192,10 +195,10 @@ class _Walk:
                 causes.append(clock)
             elif self._system.values.has(time):
                 due = float(self._system.values(time))
-                fixed[clock] = abs(ages[clock] - due) / (due or 1)
+                fixed[clock] = 1 - ages[clock] / due if due else 0.0
         nearest = min(fixed, key=fixed.__getitem__, default=None)
-        # A random time falls so near to a fixed one by chance only seldom.
-        if nearest is not None and (fixed[nearest] < 1e-4 or not causes):
+        # Work is logged a little early or late, and a random time seldom falls just there.
+        if nearest is not None and (fixed[nearest] < _EARLY or not causes):
             return [nearest]
         return causes
 
@@ -241,7 +244,10 @@ class _Walk:
             evidence.add(RateTerm(_sum(move.rates), move.by_cause[None], exposure))
         for clock, branches in move.branches.items():
             if branches != [ONE]:
-                evidence.add(RateTerm(_sum(branches), move.by_cause[clock]))
+                # A branch that is never taken still shows that its probability is small.
+                moves = self._moves_from(state).values()
+                has_expired = any(each.by_cause[clock] for each in moves)
+                evidence.add(RateTerm(_sum(branches), move.by_cause[clock]), has_expired)
         rivals = tuple(
             Rival(law_of(clock, system), _sum(move.branches[clock]), np.array(ages))
             for clock, ages in move.rival_ages.items()

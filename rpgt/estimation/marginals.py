@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -26,15 +26,15 @@ ParameterLaw: TypeAlias = "LawLike | tuple[float, float]"
 
 #: How near to an end a tail is probed, as shares of the distance from the median.
 DEPTHS = ((Fraction(1, 10**9), Fraction(1, 10**12)), (Fraction(1, 10), Fraction(1, 100)))
+#: Near 0 and ∞ a probe can go further. A wide lognormal law looks like a power until then.
+_DEEPEST = (Fraction(1, 10**30), Fraction(1, 10**33))
 #: A tail that falls off quickly is probed at these probabilities.
 _RARE = ((1e-40, 1e-60), (1e-6, 1e-9))
 _EXAMPLE = '{"lambda": "gamma(shape=2, rate=100)"}'
 
 
-def read_laws(
-    given: object, system: System, argument: str, held: Collection[str]
-) -> dict[str, Marginal]:
-    """Read a law for each of some parameters. Those that are `held` were given values."""
+def read_laws(given: object, system: System, argument: str) -> dict[str, Marginal]:
+    """Read a law for each of some parameters."""
     if not isinstance(given, Mapping):
         raise wrong_type(given, "a table", f"Give each law under a name: {_EXAMPLE}.", argument)
     faults = Faults()
@@ -46,7 +46,7 @@ def read_laws(
                 raise refusal("the model has no such parameter.", suggest(name, system.names))
             if name in system.whole_parameters:
                 raise refusal(f"it {system.whole_parameters[name]}.", "Use sweep.")
-            if name in marginals or name in held:
+            if name in marginals or name in system.fixed:
                 raise refusal("it is given twice, or is also given a value.", "Keep one.")
             law = _read_law(value)
             if named := [name for each in law.expressions() for name in each.names]:
@@ -120,20 +120,26 @@ class Marginal(Source):
             return []
         median = Fraction(self.centre[0])
         lower = _towards(Fraction(law.low), median)
+        if law.low == 0:
+            lower.insert(0, (median * _DEEPEST[0], median * _DEEPEST[1]))
         if math.isfinite(law.high):
             upper = _towards(Fraction(law.high), median)
         else:
-            upper = [(median / near, median / far) for near, far in DEPTHS]
-            if not law.sf(np.array(upper[0], dtype=float)).all():
+            upper = [(median / near, median / far) for near, far in (_DEEPEST, *DEPTHS)]
+            if not law.sf(np.array(upper[1], dtype=float)).all():
                 rare = (self.draw(1 - np.array(pair), np.array(pair))[:, 0] for pair in _RARE)
                 upper = [(Fraction(near), Fraction(far)) for near, far in rare]
         tails = []
         for is_upper, pairs, beyond in ((False, lower, law.cdf), (True, upper, law.sf)):
             masses = beyond(np.array(pairs, dtype=float))
-            if masses[0].all():  # a tail that is too thin for a double outweighs no power
-                rarities = np.log(masses[:, 0] / np.maximum(masses[:, 1], 1e-300))
-                descents = (Descent(*each, r) for each, r in zip(pairs, rarities, strict=True))
-                tails.append(Tail(self.names[0], is_upper, tuple(descents)))
+            # A tail that is too thin for a double outweighs no power.
+            descents = tuple(
+                Descent(*pair, math.log(near / far))
+                for pair, (near, far) in zip(pairs, masses.tolist(), strict=True)
+                if near > far > 0
+            )
+            if descents:
+                tails.append(Tail(self.names[0], is_upper, descents, self.shoulder(is_upper)))
         return tails
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from rpgt.errors import ModelError, listing, refusal
 from rpgt.estimation.coordinates import (
@@ -22,13 +23,14 @@ from rpgt.estimation.likelihood import Likelihood, roots_of
 from rpgt.estimation.newton import Function, climb
 from rpgt.estimation.terms import TimesTerm
 
-HOLD = "Give more records, or hold a parameter at a value with --set (values= in Python)."
+HOLD = "Give more records, or hold a parameter at a known value."
 
 # The model's own value may be in another unit of time, so the first search is wide.
 _SCAN = np.array([0, *(sign * step for step in (1, 2, 3.5, 5, 7, 10, 14, 19) for sign in (1, -1))])
 _SCAN_ROUNDS = 2
 #: Two log-likelihoods that differ by less are the same.
 _LEVEL = 1e-7
+_WIDE = 40.0
 _DISTANCES = 10.0 ** np.arange(-40, 41)
 
 
@@ -93,6 +95,27 @@ def maximise(likelihood: Likelihood, starts: Mapping[str, float], valid: Validit
         if form is not None and min(form) > 0:
             point = np.array([math.log(form.events / form.exposure)])
     return Maximum(likelihood, tuple(coordinates), point, peak.height, peak.covariance)
+
+
+def refuse_limit_only(likelihood: Likelihood, valid: ValidityTest, level: float) -> None:
+    """Refuse a parameter that has no event and no finite estimate, and give its one-sided limit."""
+    name, *others = likelihood.names
+    if others or likelihood.events:
+        return
+
+    def excess(logarithm: float) -> float:
+        return max(float(likelihood(np.exp([[logarithm]]))[0]), -1e9) - math.log1p(-level)
+
+    small, large = excess(-_WIDE), excess(_WIDE)
+    if small * large >= 0 or (small > 0 and valid(name, 0)):
+        return
+    side = "at most" if small > 0 else "at least"
+    limit = math.exp(brentq(excess, -_WIDE, _WIDE))
+    raise refusal(
+        f"no event is seen, so {name} has no estimate. With {100 * level:.4g} % confidence it is "
+        f"{side} {limit:.6g}.",
+        f"To get the measures at that limit, hold it there: --set {name}={limit:.6g}.",
+    )
 
 
 def undetermined(names: Sequence[str]) -> ModelError:
@@ -161,6 +184,8 @@ def _from_end(
     settings[:, index] = end + inwards * distances
     heights = likelihood(settings)
     near = distances[heights > heights[0] - 1]
+    if len(near) < len(distances) and heights[len(near)] == -math.inf:
+        raise undetermined(likelihood.names)  # the value of another parameter is in the way
     return FromEnd((low, high), end, inwards * float(near.max()))
 
 
@@ -200,7 +225,7 @@ def _require_enough_times(likelihood: Likelihood) -> None:
     names = [n for n in roots_of(term.expressions, likelihood.definitions) if n in likelihood.names]
     if len(term.observed) < len(names):
         raise refusal(
-            f"to estimate {listing(names)} in {term.law}, at least {len(names)} different times "
-            f"must end in the event, but {len(term.observed)} do.",
+            f"{term.law} has too few times to estimate {listing(names)}. The number of different "
+            f"uncensored times is {len(term.observed)}, and must be at least {len(names)}.",
             HOLD,
         )

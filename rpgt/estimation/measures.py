@@ -11,7 +11,7 @@ from rpgt.errors import warn
 from rpgt.estimation.extremes import Extremes
 from rpgt.estimation.joint import JointRegion
 from rpgt.estimation.region import Interval
-from rpgt.estimation.response import Response
+from rpgt.estimation.response import MeasureResponse, ShareResponse
 from rpgt.model.measures import Measure
 from rpgt.model.reader import reassigned
 from rpgt.model.system import System
@@ -21,7 +21,7 @@ from rpgt.numerics.floats import precise, to_float
 
 _GAPS = (
     "The model cannot be solved at some values that the records allow, such as a law with no "
-    "mean. The intervals leave those out, and may be too short."
+    "mean. A measure's interval then goes to the end of its range on that side."
 )
 
 
@@ -32,6 +32,20 @@ class MeasureIntervals:
     intervals: dict[str, Interval] = field(default_factory=dict)
     shares: dict[str, dict[str, float]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+
+
+def share_intervals(system: System, region: JointRegion, shares: list[str]) -> dict[str, Interval]:
+    """Find the intervals of some probabilities that the estimated parameters define."""
+    if not shares:
+        return {}
+    extremes = Extremes(region, ShareResponse(system, region.names, shares))
+    extremes.search(lambda _: None)
+    found = {}
+    for column, name in enumerate(shares):
+        value = float(system.values.known[name])
+        low, high = extremes.range_of(column)
+        found[name] = Interval(value, min(low, value), max(high, value))
+    return found
 
 
 def measure_intervals(system: System, region: JointRegion) -> MeasureIntervals:
@@ -51,7 +65,10 @@ def measure_intervals(system: System, region: JointRegion) -> MeasureIntervals:
     found = {}
     with progress("Finding the intervals", len(long_run) + len(at_a_time)) as advance:
         for group in filter(None, groups):
-            extremes = Extremes(region, Response(inside, region.names, group))
+            extremes = Extremes(region, MeasureResponse(inside, region.names, group))
+            if extremes.has_gaps and len(group) > 1:
+                groups += [[each] for each in group]  # some may have none by themselves
+                continue
             extremes.search(advance)
             for column, measure in enumerate(group):
                 found[measure] = extremes.range_of(column), extremes.shares(column)

@@ -9,6 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+#: The probabilities beyond the two values of a shoulder.
+_SHOULDER = np.array([1e-2, 1e-5])
+
 
 class Spread(NamedTuple):
     """The law of an uncertain number, in brief.
@@ -46,6 +49,9 @@ class Tail:
     is_upper: bool
     #: The deepest first. The model may be solvable only at the others.
     descents: tuple[Descent, ...]
+    #: The start of the tail, which holds much of a mean if the law is wide. It is None for a
+    #: parameter whose tails cannot be drawn more often.
+    shoulder: Descent | None
 
 
 class Source(ABC):
@@ -60,6 +66,14 @@ class Source(ABC):
     @abstractmethod
     def draw(self, below: np.ndarray, above: np.ndarray) -> np.ndarray:
         """Give a row of values for each uniform number, which comes with its complement."""
+
+    def shoulder(self, is_upper: bool) -> Descent | None:
+        """Give the start of one tail."""
+        if not self.is_by_quantile:
+            return None
+        shares = (_SHOULDER, 1 - _SHOULDER)
+        near, far = self.draw(*(shares[::-1] if is_upper else shares))[:, 0]
+        return Descent(Fraction(near), Fraction(far), float(np.log(_SHOULDER[0] / _SHOULDER[1])))
 
     @abstractmethod
     def tails(self) -> list[Tail]:

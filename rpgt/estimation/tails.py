@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations, islice
 
 import numpy as np
@@ -35,6 +35,8 @@ class Growth:
 
     #: For each tail, the greatest β among the measures that have a mean.
     exponents: dict[Tail, float] = field(default_factory=dict)
+    #: The same at the start of each tail, where that is greater.
+    shoulders: dict[Tail, float] = field(default_factory=dict)
     #: For each measure that has no mean: the tails that cause that, and its signs there.
     causes: dict[str, tuple[Tail, ...]] = field(default_factory=dict)
     signs: dict[str, set[float]] = field(default_factory=dict)
@@ -71,6 +73,16 @@ def probe_tails(system: System, tails: Sequence[Tail]) -> Growth:
         finite = [each for name, each in by_measure.items() if name not in growth.causes]
         for tail in chosen:
             growth.exponents[tail] = max(growth.exponents.get(tail, 0.0), *finite, 0.0)
+    for tail in growth.exponents:
+        # The tail is drawn more often only where the model is known to be solvable far out.
+        if tail.shoulder and _exponents(
+            evaluator, measures, [replace(tail, descents=tail.descents[:1])]
+        ):
+            found = (
+                _exponents(evaluator, measures, [replace(tail, descents=(tail.shoulder,))]) or {}
+            )
+            finite = [each for name, (each, _) in found.items() if name not in growth.causes]
+            growth.shoulders[tail] = max([growth.exponents[tail], *finite])
     return growth
 
 
@@ -93,7 +105,7 @@ def _exponents(
     """Give β and the sign of each measure, at the deepest level that can be solved."""
     levels = zip(*(tail.descents for tail in tails), strict=False)
     names = [tail.name for tail in tails]
-    for descents in islice(levels, None if len(tails) == 1 else 1):
+    for descents in islice(levels, None if len(tails) == 1 else 2):
         with suppress(ModelError, ArithmeticError), precise(), np.errstate(all="ignore"):
             near = evaluator.at(
                 {name: each.near for name, each in zip(names, descents, strict=True)}

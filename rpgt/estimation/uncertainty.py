@@ -32,7 +32,9 @@ _FEWEST = 8 * SETS
 _CHOSEN_SEEDS = 1_000_000
 #: A mean is called rough if its standard error is above this share of its size and its interval.
 _ROUGH = 0.01
+#: A tail spoils a mean from this β, and from the next if it cannot be drawn more often.
 _HEAVY = 0.9
+_NOTABLE = 0.3
 
 
 def uncertainty(
@@ -95,7 +97,7 @@ def uncertainty(
     level = read_level(level)
     seed = read_seed(seed)
     given = read(model, values, clocks, measures=measures)
-    marginals = read_laws(laws, given, "laws", given.fixed)
+    marginals = read_laws(laws, given, "laws")
     if not marginals:
         raise refusal("no parameter has a law.", 'Give one, as in {"lambda": (0.05, 0.2)}.', "laws")
     starts = {name: float(each.centre[0]) for name, each in marginals.items()}
@@ -122,7 +124,7 @@ def propagate(
         count = _usual_count(evaluator)
     count = 2 ** math.ceil(math.log2(whole_number("draws", count, _FEWEST, limits.DRAWS)))
     growth = probe_tails(system, [tail for source in sources for tail in source.tails()])
-    draws = draw(sources, growth.exponents, count, seed)
+    draws = draw(sources, growth.exponents | growth.shoulders, count, seed)
     points = dict(zip(names, draws.settings.T, strict=True))
     try:
         Validity(system, names).require(points)
@@ -220,8 +222,9 @@ class Uncertainty(SystemResult[Spread]):
                 f"The model cannot be solved at extreme values of {names}, so it is not known "
                 "whether every mean exists. The medians and the intervals hold."
             )
-        if max(growth.exponents.values(), default=0) > _HEAVY:
-            yield "Some mean only just exists. It rests on very rare values, and may be too small."
+        exponents = growth.exponents.items()
+        if any(each > (_HEAVY if tail.shoulder else _NOTABLE) for tail, each in exponents):
+            yield "Some mean rests on very rare values, and may be too small. The medians hold."
         if rough := [name for name, each in self.items() if _is_rough(each, self.errors[name])]:
             yield f"The mean of {listing(rough)} is known only roughly. Give more draws."
 

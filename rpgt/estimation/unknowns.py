@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from rpgt import limits
-from rpgt.errors import Faults, listing, refusal, warn
+from rpgt.errors import Faults, ModelError, listing, refusal, warn
 from rpgt.estimation.candidates import is_smooth_change
 from rpgt.estimation.evidence import Evidence, Series
 from rpgt.estimation.likelihood import roots_of
-from rpgt.estimation.terms import RateTerm, RivalsTerm, Term, TimesTerm
-from rpgt.expressions.linear import linear_form
+from rpgt.estimation.shares import Ties, tie_shares
+from rpgt.estimation.terms import RivalsTerm, Term, TimesTerm
 from rpgt.expressions.parser import parse
-from rpgt.expressions.tree import ONE, ZERO, Expression
+from rpgt.expressions.tree import Expression
 from rpgt.expressions.values import Values, evaluate_parameters
 from rpgt.laws import Law
-from rpgt.model.cautions import loose_shares, tie
 from rpgt.model.system import System
 
 #: The first value of a parameter that has none. It is valid as a rate and as a probability.
@@ -31,24 +31,27 @@ class Unknowns:
     """The parameters to estimate."""
 
     names: list[str] = field(default_factory=list)
-    #: A start for each that has no value, and a definition for the last share of each sum.
+    ties: Ties = field(default_factory=Ties)
+    #: A start for each that has no value.
     values: dict[str, Expression] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
 
-def choose_unknowns(system: System, evidence: Evidence) -> Unknowns:
+def choose_unknowns(system: System, evidence: Evidence, with_priors: Collection[str]) -> Unknowns:
     """Find the parameters that the terms depend on, and that are free to move."""
-    unknowns = Unknowns()
     terms = evidence.terms
-    _tie_shares(system, terms, unknowns)
-    definitions = system.parameters | unknowns.values
+    unknowns = Unknowns(ties=tie_shares(system, terms, with_priors))
+    for name, remainder in unknowns.ties.remainders.items():
+        unknowns.notes.append(f"{name} is {remainder}, so that the shares add up to 1.")
+    definitions = system.parameters | unknowns.ties.definitions
     touched = roots_of([each for term in terms for each in term.expressions], definitions)
     held = system.fixed.union(system.whole_parameters)
-    free = [name for name in system.names if name in touched and name not in held]
-    unknowns.values |= {name: parse(_START) for name in free if name not in definitions}
+    known = [*system.names, *unknowns.ties.helpers]
+    free = [name for name in known if name in touched and name not in held]
+    laws = [law for term in terms for law in _laws_in(term)]
+    unknowns.values = _starts([name for name in free if name not in definitions], laws, definitions)
     definitions |= unknowns.values
 
-    laws = [law for term in terms for law in _laws_in(term)]
     rough = [name for name in free if not all(_is_smooth(law, name, definitions) for law in laws)]
     unknowns.names = [name for name in free if name not in rough]
     if rough:
@@ -69,6 +72,20 @@ def choose_unknowns(system: System, evidence: Evidence) -> Unknowns:
     return unknowns
 
 
+def _starts(
+    names: list[str], laws: list[Law], definitions: dict[str, Expression]
+) -> dict[str, Expression]:
+    """Choose a first value for each of some parameters."""
+    starts = dict.fromkeys(names, parse(_START))
+    for law in laws:
+        try:
+            law.check(_values_of(definitions | starts))
+        except ModelError:  # as for a log-logistic shape, which must be above 1 to have a mean
+            own = starts.keys() & roots_of(law.expressions(), definitions)
+            starts |= dict.fromkeys(own, parse(1 / _START))
+    return starts
+
+
 def _laws_in(term: Term) -> list[Law]:
     if isinstance(term, RivalsTerm):
         return [rival.law for rival in term.rivals]
@@ -85,33 +102,6 @@ def _is_smooth(law: Law, name: str, definitions: dict[str, Expression]) -> bool:
 
 def _values_of(definitions: dict[str, Expression]) -> Values:
     return evaluate_parameters(definitions, Faults())[1]
-
-
-def _tie_shares(system: System, terms: list[Term], unknowns: Unknowns) -> None:
-    """Define one of each set of shares by the others, so that their sum stays at 1."""
-    counts: dict[str, float] = {}
-    for term in terms:
-        for name in roots_of(term.expressions, system.parameters):
-            counts[name] = counts.get(name, 0) + (term.count if isinstance(term, RateTerm) else 0)
-    for shares in [*filter(None, map(_plain_shares, system.sums)), *loose_shares(system)]:
-        definitions = system.parameters | unknowns.values
-        if any(definitions.get(name, ONE).names for name in shares):
-            continue
-        free = [name for name in shares if name not in system.fixed]
-        if counts.keys().isdisjoint(free):
-            continue
-        # The share with the most events is the furthest from 0, where it could not be defined so.
-        last = max(reversed(free), key=lambda name: counts.get(name, 0))
-        unknowns.values[last] = parse(tie((*(name for name in shares if name != last), last)))
-        unknowns.notes.append(f"{last} is {unknowns.values[last]}, so that the shares add up to 1.")
-
-
-def _plain_shares(total: Expression) -> tuple[str, ...]:
-    """Give the names in a sum such as p + q, or none if it has any other form."""
-    form = linear_form(total, total.names)
-    if form is None or form.constant != ZERO or set(form.coefficients.values()) != {ONE}:
-        return ()
-    return total.names
 
 
 def _require_use_of_events(

@@ -62,8 +62,8 @@ def limit_notes(intervals: Mapping[str, Interval], level: float) -> list[str]:
         if value in (low, high) and low < high:
             side, limit = ("upper", high) if value == low else ("lower", low)
             notes.append(
-                f"The estimate of {name} is {value:g}, the end of its range, as happens when an "
-                f"event is never seen. Do not rely on it: use its one-sided {percent(level)} "
+                f"The estimate of {name} is {value:g}, the end of its range. "
+                f"Do not rely on it: use its one-sided {percent(level)} "
                 f"{side} limit, {limit:.4g}."
             )
         elif low in (0, -math.inf) or high == math.inf:

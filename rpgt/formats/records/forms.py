@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from itertools import pairwise
 
-from rpgt.errors import Faults, brief, refusal
+from rpgt.errors import Faults, brief, listing, refusal
 from rpgt.formats.records.rows import Count, Duration, Entry, Records
 from rpgt.formats.records.times import Times, Timing, number_in, stated_unit, without_plus
 from rpgt.formats.tables.cells import Cell
@@ -23,14 +24,18 @@ COLUMNS = Columns(
     optional=("event", "censored", "count", "state", "unit"),
     synonyms=dict.fromkeys(_TIME_HEADINGS, "time")
     | dict.fromkeys(("events", "parameter", "clock"), "event")
-    | dict.fromkeys(("right censored", "is censored", "suspended"), "censored")
+    | dict.fromkeys(
+        ("right censored", "is censored", "censored?", "suspended", "suspension"), "censored"
+    )
     | dict.fromkeys(("counts", "failures", "number", "number of events"), "count")
+    | dict.fromkeys(("number of failures", "no of failures", "failure count"), "count")
     | dict.fromkeys(("units", "system", "machine"), "unit"),
     spanning=("event", "unit"),
 )
 _CENSORED = FLAGS | {"y": True, "n": False, "x": True, "censored": True, "suspended": True}
 #: In such a column, some programs write 1 for an event, and others for a censored time.
-_UNCLEAR_HEADINGS = ("status", "observed", "failed", "failure", "delta", "censor", "cens")
+_UNCLEAR_HEADING = re.compile(r"status|observed|failed|failure|delta|f ?/ ?s|(cens|susp).*")
+_LIKE_A_COUNT = re.compile(r"n|freq.*|quantity|qty|(number|no) of .*|.* count")
 _ENDS = ("end", "stop")
 
 
@@ -43,6 +48,8 @@ def add_records(table: Table, timing: Timing, records: Records) -> None:
     faults.raise_any()
     if not rows:
         raise headings["time"].refusal("there are no rows under this heading.", "Add the records.")
+    if unread := [cell.shown for cell in table.header.values() if not COLUMNS.key_of(cell.shown)]:
+        records.notes.append(f"These columns are not read: {listing(unread)}.")
     quantities = Quantities(table.grid)
     times = Times(quantities, timing, _unit_of(rows) or stated_unit(headings["time"]))
     if "state" in headings:
@@ -61,7 +68,13 @@ def add_records(table: Table, timing: Timing, records: Records) -> None:
 def _require_one_form(table: Table, headings: dict[str | None, Cell]) -> None:
     """Refuse headings that belong to two forms, or that may mark the censored times."""
     for cell in table.header.values():
-        if "state" not in headings and plain_heading(cell.shown) in _UNCLEAR_HEADINGS:
+        words = plain_heading(cell.shown)
+        if "state" in headings or COLUMNS.key_of(cell.shown):
+            continue
+        if "count" not in headings and _LIKE_A_COUNT.fullmatch(words):
+            problem = f"the column {brief(cell.shown)} may hold counts of events."
+            raise cell.refusal(problem, "If it does, name it Count. If not, name it Note.")
+        if _UNCLEAR_HEADING.fullmatch(words):
             raise cell.refusal(
                 f"the column {brief(cell.shown)} may mark the events, or the censored times.",
                 "Name it Censored, with yes for each time that ended without the event. If it "

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from rpgt.errors import Faults, brief, choose, refusal
 from rpgt.expressions.doubles import constant
 from rpgt.formats.records.dates import DATE_ORDERS, DateOrder, is_date, seconds_of
-from rpgt.formats.tables.cells import Cell
+from rpgt.formats.tables.cells import DATE, Cell
 from rpgt.formats.tables.headers import unit_in_heading
 from rpgt.formats.tables.quantities import Quantities
 from rpgt.formats.tables.units import is_unit_of_time, unit_of_time
 
+_HOURS_AND_MINUTES = re.compile("([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?")
+#: The days from 1954 to 2064, as a spreadsheet counts them.
+_SERIALS = (20_000, 60_000)
 _DAY = 86_400
 _SECONDS = {
     "second": 1,
@@ -44,7 +48,8 @@ class Timing:
     def seconds(self, place: str) -> float:
         """Give the length of the model's unit of time, which the dates at `place` need."""
         if self.unit is None:
-            raise refusal("it holds dates, but no unit of time is given.", _GIVE_UNIT, place)
+            problem = "it has a date or hours and minutes, but no unit of time is given."
+            raise refusal(problem, _GIVE_UNIT, *filter(None, [place]))
         return _SECONDS[unit_of_time(self.unit) or ""]
 
     def factor(self, stated: str) -> float:
@@ -59,10 +64,20 @@ class Times:
     def __init__(self, quantities: Quantities, timing: Timing, stated_unit: str) -> None:
         self._quantities = quantities
         self._timing = timing
+        self._stated = unit_of_time(stated_unit)
         self._factor = timing.factor(stated_unit)
 
     def length(self, cell: Cell) -> float:
-        """Read a length of time."""
+        """Read a length of time, which may be in hours and minutes."""
+        if found := _HOURS_AND_MINUTES.fullmatch(cell.shown):
+            hours, minutes, seconds = (int(each or 0) for each in found.groups())
+            return (3600 * hours + 60 * minutes + seconds) / self._timing.seconds("")
+        if (
+            cell.flaw is DATE
+            and not isinstance(cell.stored, str)
+            and 0 <= cell.stored < _SERIALS[0]
+        ):
+            return cell.stored * _DAY / self._timing.seconds("")
         return number_in(cell, self._quantities, "time") * self._factor
 
     def instants(self, cells: Sequence[Cell]) -> list[float]:
@@ -77,6 +92,15 @@ class Times:
             with faults.at(cell.address):
                 times.append(self.length(cell))
         faults.raise_any()
+        # Without dates or a unit in the heading, `unit` has no use. So the user meant dates.
+        is_unused = (
+            self._timing.unit and not self._stated and unit_of_time(self._timing.unit) != "day"
+        )
+        if is_unused and _SERIALS[0] < min(times) <= max(times) < _SERIALS[1]:
+            raise cells[0].refusal(
+                f"{cells[0].shown} may be a date as Excel counts it, in days.",
+                f"If so, name the column Time (days). If not, name it Time ({self._timing.unit}).",
+            )
         return times
 
 
