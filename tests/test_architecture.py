@@ -28,6 +28,7 @@ LAYERS = [
     ["formats"],
     ["estimation"],
     ["reporting"],
+    ["web"],
     ["cli"],
     ["__main__"],
 ]

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import rpgt
-from rpgt.cli import analysis, decisions, estimates, files, policies
+from rpgt.cli import analysis, decisions, editor, estimates, files, policies
 from rpgt.cli.models import with_file_options
 from rpgt.faults import visible_lines
 
@@ -24,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for _module in (analysis, decisions, estimates, policies, files):
+for _module in (editor, analysis, decisions, estimates, policies, files):
     for _command in _module.COMMANDS:
         app.command()(with_file_options(_command))
 
@@ -46,7 +46,7 @@ def _top(version: Version = False) -> None:
 
     MODEL is a bundled model's name, or a file: .toml, .csv, .xlsx, .dot, .graphml,
     PRISM, or .py (which is run).
-    Try: rpgt solve cold_standby
+    Try: rpgt edit, or rpgt solve cold_standby
     """
 
 

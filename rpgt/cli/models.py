@@ -61,11 +61,15 @@ def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def find_model(name: str) -> Any:
+    """Load the model that a command names, with its --failed and --time."""
+    return load_named(name, **_file_options.get())
+
+
+def load_named(name: str, **options: Any) -> Any:
     """Load a file, or else the bundled model of that name. It may be a diagram or a policy."""
     from rpgt.formats.files import bundled
     from rpgt.formats.registry import READ
 
-    options = _file_options.get()
     if os.path.isfile(name) or not re.fullmatch(r"[\w-]+", name):
         return rpgt.load(name, **options)
     if file := bundled().get(name.lower().replace("-", "_")):

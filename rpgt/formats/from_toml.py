@@ -38,7 +38,7 @@ _STATE_KEYS = (*STATE_KEYS, POSITION_KEY, "id")
 
 def from_tables(document: Table) -> Model | Description:
     """Build and check the model, or the replacement policy, that a parsed file describes."""
-    _require_format(document)
+    require_format(document)
     faults = Faults()
     top = keyed(document, ("format", TIME_KEY, *GRAPH_KEYS, *_SECTIONS), TOP_LEVEL, faults)
     top.pop("format", None)
@@ -63,7 +63,7 @@ def from_tables(document: Table) -> Model | Description:
     return model
 
 
-def _require_format(document: Table) -> None:
+def require_format(document: Table) -> None:
     """Refuse another version of the format, before its keys are reported as unknown."""
     version = next((value for key, value in document.items() if key.lower() == "format"), FORMAT)
     # In Python, true and 1.0 both equal 1.

@@ -50,12 +50,12 @@ def _lines(table: Mapping[str, object]) -> str:
 def _pair(key: object, value: object) -> str:
     """Write `key = value`."""
     name = str(key)
-    written = name if _BARE_KEY.fullmatch(name) else _value(name)
+    written = name if _BARE_KEY.fullmatch(name) else value_text(name)
     with located(name):
-        return f"{written} = {_value(value)}"
+        return f"{written} = {value_text(value)}"
 
 
-def _value(value: object) -> str:
+def value_text(value: object) -> str:
     """Write a value on one line."""
     if isinstance(value, Mapping):
         pairs = ", ".join(_pair(key, item) for key, item in value.items())
@@ -63,7 +63,7 @@ def _value(value: object) -> str:
     if isinstance(value, set | frozenset):
         value = sorted(value)
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_value, value))}]"
+        return f"[{', '.join(map(value_text, value))}]"
     line = tomli_w.dumps({"key": _scalar(value)})
     return line.removeprefix("key = ").removesuffix("\n")
 

@@ -1,4 +1,4 @@
-"""A progress bar for long work, on a terminal only."""
+"""The progress of long work: a bar on a terminal, or reports to a listener."""
 
 from __future__ import annotations
 
@@ -11,6 +11,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rich.progress import Progress
+
+#: It gets the title of the work, and the share that is done.
+Listener = Callable[[str, float], None]
 
 _AFTER_SECONDS = 0.7
 
@@ -29,6 +32,9 @@ class _DelayedBar:
     def advance(self, amount: float) -> None:
         """Record some more work as done."""
         self._done += amount
+        if (listener := _listener.get()) is not None:
+            listener(self._title, min(self._done / self._total, 1.0) if self._total else 0.0)
+            return
         if self._display is None and self._is_due():
             self._display = self._open()
         if self._display is not None:
@@ -52,6 +58,17 @@ class _DelayedBar:
 
 
 _outermost: ContextVar[_DelayedBar | None] = ContextVar("outermost", default=None)
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    """Tell a function of the progress, in place of the terminal."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 @contextmanager

@@ -60,7 +60,7 @@ def report(
         What to report on. If a model lacks a value or a law, the report has only formulas.
     path : str or Path
         The file to write: .md, .tex, .html or .docx. Markdown and LaTeX get their pictures as
-        files beside them. All but Markdown need the `report` extra.
+        files beside them.
     include : iterable of results, optional
         Other results, such as those of `sweep` and `break_even`, to add as tables and plots.
     measures : str or list of str, optional

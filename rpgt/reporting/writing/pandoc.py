@@ -19,10 +19,19 @@ def require_pandoc() -> None:
         pypandoc.get_pandoc_version()
     except (ImportError, OSError):
         raise refusal(
-            "LaTeX, HTML and Word reports need pandoc, which comes with the `report` extra.",
+            "LaTeX, HTML and Word reports need pandoc, which is missing from this installation.",
             'In the project\'s folder, run: python -m pip install ".[report]". '
-            "A Markdown report (.md) needs no extra.",
+            "A Markdown report (.md) does not need it.",
         ) from None
+
+
+def fragment(tree: str, writer: str, options: Sequence[str]) -> str:
+    """Convert a syntax tree to text that is only a part of a document."""
+    require_pandoc()
+    import pypandoc
+
+    arguments = [*options, "--quiet"]
+    return str(pypandoc.convert_text(tree, writer, "json", arguments, verify_format=False))
 
 
 def converted(

@@ -16,7 +16,7 @@ from rpgt.reporting.writing.numbering import Display, Document, Mark, Numbered, 
 
 Node: TypeAlias = dict[str, object]
 
-_API_VERSION = (1, 23)
+API_VERSION = (1, 23)
 _LEADING_MINUS = re.compile(r"^-(?=[0-9])")
 
 
@@ -72,7 +72,7 @@ class TreeWriter(ABC):
                 written = map(self.lead_in, written)
             blocks += written
         meta = {"title": node("MetaInlines", self.inlines(document.title))}
-        return json.dumps({"pandoc-api-version": _API_VERSION, "meta": meta, "blocks": blocks})
+        return json.dumps({"pandoc-api-version": API_VERSION, "meta": meta, "blocks": blocks})
 
     @abstractmethod
     def link(self, mark: Mark) -> list[Node]:

@@ -1,0 +1,294 @@
+/** The tabs of the studies. Each has a form, and follows the model while it is shown. */
+
+import { Activity } from "./activity.js";
+import { blockElement, copyButton } from "./blocks.js";
+import { circuitTable } from "./circuits.js";
+import { plainControl } from "./controls.js";
+import { button, html, offer, show } from "./dom.js";
+import { giveFile, studiesRun } from "./downloads.js";
+import { meaning, store } from "./store.js";
+
+/** @import { Field } from "./fields.js" */
+/** @import { Tab } from "./tabs.js" */
+
+/**
+ * @typedef {object} Kind
+ * @property {string} name
+ * @property {string} title
+ * @property {Field[]} fields
+ * @property {boolean} [needsNoValues]
+ * @property {boolean} [isSlow] It runs only when asked to.
+ * @property {boolean} [isInReport]
+ */
+
+/** @type {(example: string) => Field} */
+const measure = (example) => ({
+  name: "measure",
+  label: "Measure",
+  example,
+  list: "measure-names",
+});
+const PARAMETER = { name: "parameter", label: "Vary", options: [] };
+const TERMS = [
+  ["transforms", "transforms g*(s)"],
+  ["parameters", "the parameters"],
+  ["probabilities", "p and μ"],
+];
+
+/** @type {Kind[]} */
+const KINDS = [
+  {
+    name: "formulas",
+    title: "Formulas",
+    needsNoValues: true,
+    fields: [
+      { name: "terms", label: "In terms of", options: [TERMS[1], TERMS[0], TERMS[2]] },
+      {
+        name: "form",
+        label: "Form",
+        options: [
+          ["", "the shortest"],
+          ["compact", "in steps"],
+          ["fraction", "one fraction"],
+        ],
+      },
+      measure("all"),
+    ],
+  },
+  { name: "circuits", title: "Circuits", needsNoValues: true, fields: [] },
+  {
+    name: "curves",
+    title: "Curves",
+    isInReport: true,
+    fields: [{ name: "until", label: "Until time", example: "auto" }, measure("R(t) and A(t)")],
+  },
+  {
+    name: "sweep",
+    title: "Sweep",
+    isInReport: true,
+    fields: [
+      measure("availability"),
+      PARAMETER,
+      { name: "from", label: "from", example: "auto" },
+      { name: "to", label: "to", example: "auto" },
+      { name: "other", label: "A curve for each", options: [] },
+      {
+        name: "values",
+        label: "at",
+        example: "auto",
+        hint: "Several values, with spaces between.",
+      },
+    ],
+  },
+  {
+    name: "cut-offs",
+    title: "Cut-offs",
+    isInReport: true,
+    fields: [
+      PARAMETER,
+      { ...measure("profit"), label: "until" },
+      { name: "target", label: "equals", example: "0" },
+    ],
+  },
+  {
+    name: "sensitivity",
+    title: "Sensitivity",
+    isInReport: true,
+    fields: [measure("availability")],
+  },
+  {
+    name: "simulation",
+    title: "Simulation",
+    isSlow: true,
+    fields: [
+      { name: "precision", label: "Precision, in %", example: "2" },
+      { name: "seed", label: "Seed", example: "1" },
+    ],
+  },
+];
+
+/** @param {boolean} needsNoValues */
+function obstacle(needsNoValues) {
+  const { remarks, measures } = store.answer;
+  const blocking = remarks.filter(
+    (each) => each.kind === "fault" || !["value", "law"].includes(each.field),
+  );
+  const isReady =
+    measures.length > 0 || (needsNoValues && remarks.length > 0 && blocking.length === 0);
+  return isReady ? "" : "The model is not finished yet. The list on the right says what it needs.";
+}
+
+/**
+ * @param {Kind} kind
+ * @returns {Tab}
+ */
+function studyTab(kind) {
+  const activity = new Activity();
+  const output = html("div", { class: "output" });
+  const controls = kind.fields.map((field) => plainControl(field, field.options?.[0]?.[0]));
+  const labels = controls.map((control, index) =>
+    html("label", {}, html("span", {}, kind.fields[index].label), control),
+  );
+  const onsubmit = (/** @type {Event} */ event) => {
+    event.preventDefault();
+    if (!obstacle(Boolean(kind.needsNoValues))) start();
+  };
+  const go = html("button", { class: kind.isSlow && "primary" }, "Run");
+  const form = html(
+    "form",
+    { onsubmit, onchange: () => render() },
+    ...labels,
+    controls.length > 0 && go,
+    activity.element,
+  );
+  const study = () => ({
+    name: kind.name,
+    options: Object.fromEntries(controls.map((each) => [each.name, each.value])),
+  });
+  const question = () => JSON.stringify([meaning(), study()]);
+  let asked = "";
+
+  function start() {
+    const own = (asked = question());
+    const chosen = study();
+    output.classList.add("stale");
+    studiesRun.delete(kind.name);
+    activity.start("study", { document: store.model, ...chosen }, (result, warnings) => {
+      studiesRun.set(kind.name, {
+        study: chosen,
+        title: kind.title,
+        isInReport: Boolean(kind.isInReport),
+      });
+      output.classList.toggle("stale", own !== question());
+      /** @type {(label: string, what: string, suffix: string) => HTMLElement} */
+      const saver = (label, what, suffix) =>
+        button(
+          label,
+          () =>
+            activity.start(
+              "download",
+              { document: store.model, what, suffix, studies: [chosen] },
+              giveFile,
+            ),
+          { class: "quiet" },
+        );
+      const savers = result.plot
+        ? [saver("Download the plot", "plot", "png"), saver("Download the table", "table", "xlsx")]
+        : [];
+      show(output, ...resultElements(kind, result, warnings, savers));
+    });
+  }
+
+  function render() {
+    const names = store.model.parameters
+      .filter((row) => row.fields.value)
+      .map((row) => [row.fields.name, store.answer.parameters[row.key]?.symbol ?? row.fields.name]);
+    for (const control of controls) {
+      if (control.name === "parameter") offer(control, names);
+      if (control.name === "other") offer(control, [["", "none"], ...names]);
+      if (
+        kind.name === "cut-offs" &&
+        control.name === "measure" &&
+        !control.value &&
+        !store.model.fields.profit
+      ) {
+        control.value = "availability";
+        controls[2].value ||= "0.9";
+      }
+    }
+    if (asked === question()) return;
+    output.classList.add("stale");
+    if (store.isPending) return;
+    const reason = obstacle(Boolean(kind.needsNoValues));
+    if (reason || kind.isSlow) {
+      asked = "";
+      activity.cancel(reason);
+      output.classList.remove("stale");
+      show(
+        output,
+        !reason &&
+          html(
+            "p",
+            { class: "help" },
+            "Press Run to check the answers by simulation, an independent method.",
+          ),
+      );
+    } else {
+      start();
+    }
+  }
+
+  return {
+    title: kind.title,
+    element: html("div", { class: "study" }, form, output),
+    render,
+    isTall: kind.name !== "circuits",
+  };
+}
+
+/**
+ * @param {Kind} kind
+ * @param {any} result
+ * @param {string[]} warnings
+ * @param {HTMLElement[]} savers
+ */
+function resultElements(kind, result, warnings, savers) {
+  const notes = [...new Set([...result.notes, ...warnings])].map((note) =>
+    html("p", { class: "note" }, note),
+  );
+  const blocks = [
+    result.circuits && circuitTable(result.circuits),
+    ...result.blocks.map(blockElement),
+  ];
+  const plot =
+    result.plot &&
+    html("img", { src: `data:image/svg+xml;base64,${result.plot}`, alt: `Plot: ${kind.title}` });
+  return [
+    plot,
+    html("div", {}, savers.length > 0 && html("div", {}, ...savers), ...notes, ...blocks),
+  ];
+}
+
+/** @returns {Tab} */
+function pythonTab() {
+  const activity = new Activity();
+  const output = html("div", { class: "output" });
+  let asked = "";
+
+  function render() {
+    const given = {
+      document: store.model,
+      studies: [...studiesRun.values()].map((each) => each.study),
+    };
+    if (store.isPending || asked === JSON.stringify(given)) return;
+    asked = JSON.stringify(given);
+    output.classList.add("stale");
+    if (obstacle(false)) {
+      activity.cancel(obstacle(false));
+      return;
+    }
+    activity.start("python", given, (code) => {
+      output.classList.remove("stale");
+      show(
+        output,
+        html(
+          "div",
+          {},
+          copyButton("Copy the program", code, ""),
+          html("pre", { tabindex: 0 }, code),
+        ),
+      );
+    });
+  }
+
+  return {
+    title: "Python",
+    element: html("div", { class: "study" }, activity.element, output),
+    render,
+    isTall: true,
+  };
+}
+
+export function studyTabs() {
+  return [...KINDS.map(studyTab), pythonTab()];
+}
