@@ -56,7 +56,7 @@ def chromium():
         try:
             browser = playwright.chromium.launch(executable_path=found)
         except Error:
-            if NEEDS_BROWSER:
+            if NEEDS_BROWSER or found:
                 raise
             pytest.skip("No Chromium was found, so the editor's page is not tested.")
         yield browser
@@ -88,7 +88,9 @@ def tab(page, name):
 
 
 def centre(page, state):
-    box = page.locator(f'#canvas [aria-label="State {state}"] .shape').bounding_box()
+    # An answer draws the canvas again, so the state is found and measured in one step.
+    script = "name => document.querySelector(name).getBoundingClientRect().toJSON()"
+    box = page.evaluate(script, f'#canvas [aria-label="State {state}"] .shape')
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 

@@ -87,7 +87,8 @@ def test_two_states_of_one_name_are_marked_and_never_saved():
 
 
 def test_a_plant_follows_its_size_and_stays_a_plant(tmp_path):
-    text = '[parameters]\nn = 1  # pumps\n[plant.subsystems]\nA = { units = "n", failure = 0.1, repair = 0.5 }\n'
+    text = "[parameters]\nn = 1  # pumps\n"
+    text += '[plant.subsystems]\nA = { units = "n", failure = 0.1, repair = 0.5 }\n'
     document = open_text(text)
     document["parameters"][0]["fields"]["value"] = "2"
     assert check(document)["is_resized"]

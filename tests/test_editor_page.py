@@ -141,7 +141,7 @@ def test_the_cold_standby_by_keyboard(blank):
 
     def go_to(name):
         for _ in range(150):
-            script = "(e = document.activeElement) => e.ariaLabel ?? e.textContent"
+            script = "document.activeElement.ariaLabel ?? document.activeElement.textContent"
             if page.evaluate(script) == name:
                 return
             keys.press("Tab")
@@ -274,6 +274,14 @@ def test_the_studies(standby, tmp_path):
     panel.get_by_label("Precision").fill("5")
     press(page, "Run")
     expect(panel).to_contain_text("in the interval")
+
+    press(page, "Download…")
+    page.get_by_role("checkbox", name="Curves").uncheck()
+    with zipfile.ZipFile(downloaded(page, "Markdown", tmp_path)) as archive:
+        report = archive.read("pumps-report.md").decode()
+    assert "Availability against" in report
+    assert "1 − R(t)" not in report
+    page.keyboard.press("Escape")
 
     (tmp_path / "program.py").write_text(tab(page, "Python").locator("pre").inner_text())
     model = runpy.run_path(str(tmp_path / "program.py"))["model"]

@@ -38,7 +38,7 @@ function structure() {
     : isLong
       ? `${regenerative.length} states`
       : regenerative.map(nameOf).join(", ");
-  return [`Regeneration points: ${points}.`, base === null ? "" : ` Base state: ${nameOf(base)}.`];
+  return [`Regeneration points: ${points}.`, base === null ? "" : `\nBase state: ${nameOf(base)}.`];
 }
 
 export function renderAnswers() {
@@ -58,6 +58,8 @@ export function renderAnswers() {
       ),
     ),
     remarks.length > 0 && html("ul", { class: "remarks" }, ...remarks.map(remarkElement)),
+    agreement && html("p", { class: agreement }, AGREEMENTS[agreement]),
+    html("p", { class: "help" }, ...structure()),
     html(
       "table",
       { class: "measures" },
@@ -65,8 +67,6 @@ export function renderAnswers() {
         html("tr", { title: name }, html("th", {}, title), html("td", {}, value)),
       ),
     ),
-    agreement && html("p", { class: agreement }, AGREEMENTS[agreement]),
-    html("p", { class: "help" }, ...structure()),
     ...notes.map((note) => html("p", { class: "note" }, note)),
   ]);
   if (measures.length)

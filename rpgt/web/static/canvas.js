@@ -79,12 +79,25 @@ function tooltip(key) {
   return remark ? `${remark.text} ${remark.remedy}` : "";
 }
 
+/** @param {number} key */
+function isStart(key) {
+  const { states, start } = store.model;
+  const random = states.filter((state) => state.fields.initial?.trim());
+  return random.length
+    ? random.some((state) => state.key === key)
+    : key === (start ?? states[0].key);
+}
+
+/** @param {Disc} disc It gives the room that the arrow into the initial state takes. */
+function startArrow({ centre, radius }) {
+  return { centre: { x: centre.x - radius - 16, y: centre.y - radius * 0.45 - 8 }, radius: 14 };
+}
+
 /**
  * @param {State} state
  * @param {Disc} disc
- * @param {boolean} isStart
  */
-function stateElement({ key, fields }, { centre, status, radius }, isStart) {
+function stateElement({ key, fields }, { centre, status, radius }) {
   const caption = captionOf(key);
   const side = ["reduced", "idle"].includes(status) ? 1.2 * radius : radius;
   const tip = { x: -side - 4, y: -radius * 0.45 };
@@ -92,16 +105,19 @@ function stateElement({ key, fields }, { centre, status, radius }, isStart) {
   return svg(
     "g",
     {
-      class: `state ${["up", "reduced", "idle", "failed"].includes(status) ? status : ""} ${marks(key, store.lit.includes(key))}`,
+      class: `state ${["up", "reduced", "idle", "failed"].includes(status) ? status : ""} ${marks(
+        key,
+        [...litTransitions()].some((row) => row.source === key),
+      )}`,
       transform: `translate(${centre.x} ${centre.y})`,
-      tabindex: key === store.selected || (isStart && !store.selected) ? 0 : -1,
+      tabindex: key === store.selected || (isStart(key) && !store.selected) ? 0 : -1,
       role: "button",
       "aria-label": `State ${fields.name}`,
       "data-key": key,
       "data-focus": key,
     },
     svg("title", {}, tooltip(key) || fields.label || status),
-    isStart &&
+    isStart(key) &&
       svg("path", {
         class: "start",
         d: `M${tail.x},${tail.y}L${tip.x},${tip.y}${arrowHead(tail, tip)}`,
@@ -118,7 +134,7 @@ function stateElement({ key, fields }, { centre, status, radius }, isStart) {
     !store.model.plant &&
       svg(
         "g",
-        { class: "handle", transform: `translate(${side + 2} 0)` },
+        { class: "handle", transform: `translate(${0.9 * side} ${-0.6 * radius})` },
         svg("title", {}, "Drag from here to add a transition"),
         svg("circle", { r: 8 }),
         svg("path", { d: "M-4,0H4M0,-4V4" }),
@@ -131,7 +147,7 @@ function transitionElements(all) {
   const { transitions } = store.model;
   const discOf = new Map(all.map((disc) => [disc.key, disc]));
   /** @type {{centre: Point, radius: number}[]} */
-  const obstacles = [...all];
+  const obstacles = [...all, ...all.filter((disc) => isStart(disc.key)).map(startArrow)];
   const lit = litTransitions();
   return transitions.map((row, index) => {
     const [source, target] = [row.source, row.target].map(
@@ -218,13 +234,7 @@ export function renderCanvas() {
   ];
   rebuild(picture, shape, () => {
     const all = discs();
-    const random = model.states
-      .filter((state) => state.fields.initial?.trim())
-      .map((state) => state.key);
-    const starts = random.length ? random : [model.start ?? model.states[0]?.key];
-    const states = model.states.map((state, index) =>
-      stateElement(state, all[index], starts.includes(state.key)),
-    );
+    const states = model.states.map((state, index) => stateElement(state, all[index]));
     return [...transitionElements(all), ...states];
   });
   picture.classList.toggle("dimmed", lit.length > 0);

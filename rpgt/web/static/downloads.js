@@ -71,11 +71,11 @@ export function openDownloads() {
     if (suffix === "toml") activity.start("text", { document }, giveModel);
     else activity.start("download", { document, what, suffix, studies }, giveFile);
   };
+  const ticks = included.map((each) => html("label", {}, each.box, each.title));
   const sections = OFFERS.map(({ what, title, formats }) => {
     const buttons = Object.entries(formats).map(([suffix, label]) =>
       button(label, () => start(what, suffix), { class: suffix === "docx" && "primary" }),
     );
-    const ticks = included.map((each) => html("label", {}, each.box, each.title));
     const extras =
       what === "report" && ticks.length > 0 && html("p", { class: "row" }, "Include:", ...ticks);
     return html(

@@ -10,6 +10,7 @@ import { openDownloads } from "./downloads.js";
 import { setUpGestures } from "./gestures.js";
 import { renderInspector } from "./inspector.js";
 import { announce } from "./notices.js";
+import { pythonTab } from "./python.js";
 import { keepDraft, openOwnFile, save } from "./saving.js";
 import { messageOf, run } from "./server.js";
 import { renderSliders } from "./sliders.js";
@@ -94,7 +95,7 @@ async function start() {
   byId("hint").textContent =
     "Double-click to add a state.\nDrag one state onto another to add a transition.";
   setUpGestures();
-  setUpTabs([...tableTabs(), ...studyTabs()]);
+  setUpTabs([...tableTabs(), ...studyTabs(), pythonTab()]);
   renderLegend();
   subscribe(render);
   update({});

@@ -1,122 +1,16 @@
 /** The tabs of the studies. Each has a form, and follows the model while it is shown. */
 
 import { Activity } from "./activity.js";
-import { blockElement, copyButton } from "./blocks.js";
+import { blockElement } from "./blocks.js";
 import { circuitTable } from "./circuits.js";
 import { plainControl } from "./controls.js";
 import { button, html, offer, show } from "./dom.js";
 import { giveFile, studiesRun } from "./downloads.js";
 import { meaning, store } from "./store.js";
+import { KINDS, obstacle } from "./study-kinds.js";
 
-/** @import { Field } from "./fields.js" */
+/** @import { Kind } from "./study-kinds.js" */
 /** @import { Tab } from "./tabs.js" */
-
-/**
- * @typedef {object} Kind
- * @property {string} name
- * @property {string} title
- * @property {Field[]} fields
- * @property {boolean} [needsNoValues]
- * @property {boolean} [isSlow] It runs only when asked to.
- * @property {boolean} [isInReport]
- */
-
-/** @type {(example: string) => Field} */
-const measure = (example) => ({
-  name: "measure",
-  label: "Measure",
-  example,
-  list: "measure-names",
-});
-const PARAMETER = { name: "parameter", label: "Vary", options: [] };
-const TERMS = [
-  ["transforms", "transforms g*(s)"],
-  ["parameters", "the parameters"],
-  ["probabilities", "p and μ"],
-];
-
-/** @type {Kind[]} */
-const KINDS = [
-  {
-    name: "formulas",
-    title: "Formulas",
-    needsNoValues: true,
-    fields: [
-      { name: "terms", label: "In terms of", options: [TERMS[1], TERMS[0], TERMS[2]] },
-      {
-        name: "form",
-        label: "Form",
-        options: [
-          ["", "the shortest"],
-          ["compact", "in steps"],
-          ["fraction", "one fraction"],
-        ],
-      },
-      measure("all"),
-    ],
-  },
-  { name: "circuits", title: "Circuits", needsNoValues: true, fields: [] },
-  {
-    name: "curves",
-    title: "Curves",
-    isInReport: true,
-    fields: [{ name: "until", label: "Until time", example: "auto" }, measure("R(t) and A(t)")],
-  },
-  {
-    name: "sweep",
-    title: "Sweep",
-    isInReport: true,
-    fields: [
-      measure("availability"),
-      PARAMETER,
-      { name: "from", label: "from", example: "auto" },
-      { name: "to", label: "to", example: "auto" },
-      { name: "other", label: "A curve for each", options: [] },
-      {
-        name: "values",
-        label: "at",
-        example: "auto",
-        hint: "Several values, with spaces between.",
-      },
-    ],
-  },
-  {
-    name: "cut-offs",
-    title: "Cut-offs",
-    isInReport: true,
-    fields: [
-      PARAMETER,
-      { ...measure("profit"), label: "until" },
-      { name: "target", label: "equals", example: "0" },
-    ],
-  },
-  {
-    name: "sensitivity",
-    title: "Sensitivity",
-    isInReport: true,
-    fields: [measure("availability")],
-  },
-  {
-    name: "simulation",
-    title: "Simulation",
-    isSlow: true,
-    fields: [
-      { name: "precision", label: "Precision, in %", example: "2" },
-      { name: "seed", label: "Seed", example: "1" },
-    ],
-  },
-];
-
-/** @param {boolean} needsNoValues */
-function obstacle(needsNoValues) {
-  const { remarks, measures } = store.answer;
-  const blocking = remarks.filter(
-    (each) => each.kind === "fault" || !["value", "law"].includes(each.field),
-  );
-  const isReady =
-    measures.length > 0 || (needsNoValues && remarks.length > 0 && blocking.length === 0);
-  return isReady ? "" : "The model is not finished yet. The list on the right says what it needs.";
-}
 
 /**
  * @param {Kind} kind
@@ -222,7 +116,7 @@ function studyTab(kind) {
     title: kind.title,
     element: html("div", { class: "study" }, form, output),
     render,
-    isTall: kind.name !== "circuits",
+    isTall: !["circuits", "cut-offs"].includes(kind.name),
   };
 }
 
@@ -249,46 +143,6 @@ function resultElements(kind, result, warnings, savers) {
   ];
 }
 
-/** @returns {Tab} */
-function pythonTab() {
-  const activity = new Activity();
-  const output = html("div", { class: "output" });
-  let asked = "";
-
-  function render() {
-    const given = {
-      document: store.model,
-      studies: [...studiesRun.values()].map((each) => each.study),
-    };
-    if (store.isPending || asked === JSON.stringify(given)) return;
-    asked = JSON.stringify(given);
-    output.classList.add("stale");
-    if (obstacle(false)) {
-      activity.cancel(obstacle(false));
-      return;
-    }
-    activity.start("python", given, (code) => {
-      output.classList.remove("stale");
-      show(
-        output,
-        html(
-          "div",
-          {},
-          copyButton("Copy the program", code, ""),
-          html("pre", { tabindex: 0 }, code),
-        ),
-      );
-    });
-  }
-
-  return {
-    title: "Python",
-    element: html("div", { class: "study" }, activity.element, output),
-    render,
-    isTall: true,
-  };
-}
-
 export function studyTabs() {
-  return [...KINDS.map(studyTab), pythonTab()];
+  return KINDS.map(studyTab);
 }

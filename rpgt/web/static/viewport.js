@@ -22,6 +22,7 @@ let isFitted = true;
 const frame = () => byId("canvas").getBoundingClientRect();
 
 function apply() {
+  scene.style.setProperty("--zoom", String(view.zoom));
   scene.setAttribute("transform", `translate(${view.x} ${view.y}) scale(${view.zoom})`);
 }
 

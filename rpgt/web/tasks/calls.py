@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,7 +20,10 @@ from rpgt.model.reader import read
 Options = Mapping[str, str]
 
 _POINTS = 41
+_SWEEP_POINTS = 31
 _MOST_CURVES = 12
+#: A comma between two digits is a decimal mark.
+_SEPARATOR = re.compile(r"\s*[,;]?\s+|;")
 
 
 @dataclass(frozen=True)
@@ -106,7 +110,7 @@ def _sweep(options: Options, model: rpgt.Model) -> Call:
     if value <= 1 and not _is_valid(model, name, high):
         high = 1.0
     low, high = _number(options, "from", value / 2), _number(options, "to", high)
-    grid: dict[str, object] = {name: Steps(low, high)}
+    grid: dict[str, object] = {name: Steps(low, high, _SWEEP_POINTS)}
     if not _is_valid(model, name, low + (high - low) / math.pi) and high - low < 1000:
         grid[name] = list(range(max(1, math.ceil(low)), math.floor(high) + 1))  # it counts things
     if other := options.get("other"):
@@ -115,11 +119,7 @@ def _sweep(options: Options, model: rpgt.Model) -> Call:
         _, present = _parameter({"parameter": other}, model)
         usual = [float(f"{present * factor:.3g}") for factor in (0.5, 0.75, 1)]
         with located("Values"):
-            given = (
-                options["values"].replace(";", " ").replace(", ", " ").split()
-                if "values" in options
-                else usual
-            )
+            given = _SEPARATOR.split(options["values"]) if "values" in options else usual
             grid[other] = number_list(given, _MOST_CURVES).tolist()
     return Call("sweep", (grid, options.get("measure", "availability")))
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
+from itertools import combinations
 
 import rpgt
 from rpgt.model.system import STATUSES
 from rpgt.web.document import Document
 from rpgt.web.tasks.models import model_of
 
-#: The canvas has larger text than the printed diagram.
-_PIXELS_PER_POINT = 1.6
+#: The distance between the two closest states, in pixels.
+_CLOSEST = 115
 
 
 def lay_out(document: Document) -> dict[int, list[float]]:
@@ -35,8 +37,9 @@ def _positions(document: Document) -> dict[int, list[float]]:
     with suppress(rpgt.ModelError):
         drawn = rpgt.draw(model_of(document))
     places = (drawn or rpgt.draw(_outline(document))).positions.values()
+    closest = min((math.dist(*pair) for pair in combinations(places, 2)), default=1)
     return {
-        state["key"]: [round(each * _PIXELS_PER_POINT) for each in place]
+        state["key"]: [round(each * _CLOSEST / closest) for each in place]
         for state, place in zip(document["states"], places, strict=True)
     }
 

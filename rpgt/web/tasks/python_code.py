@@ -32,7 +32,13 @@ def _arguments(*positional: object, named: Mapping[str, object]) -> str:
 
 
 def _one_to_a_line(named: Mapping[str, object]) -> Iterator[str]:
-    yield from (f"    {key}={value!r}," for key, value in named.items())
+    for key, value in named.items():
+        if isinstance(value, dict):
+            yield f"    {key}={{"
+            yield from (f"        {name!r}: {each!r}," for name, each in value.items())
+            yield "    },"
+        else:
+            yield f"    {key}={value!r},"
 
 
 def _diagram(model: rpgt.Model) -> Iterator[str]:
