@@ -8,6 +8,7 @@ from support import DIAGRAMS, by_generator, chains, near
 import rpgt
 from rpgt.web.from_file import read_document
 from rpgt.web.keeping import saved_text
+from rpgt.web.server.own_file import OwnFile
 from rpgt.web.tasks.check import check
 from rpgt.web.tasks.models import model_of
 from rpgt.web.tasks.opening import build_plant, open_text, text_of
@@ -44,6 +45,7 @@ def test_a_saved_file_has_its_comments_and_its_meaning(path, tmp_path):
     assert [line for line in saved_text(document).splitlines() if line.startswith("#")] == comments
 
 
+@pytest.mark.filterwarnings("ignore:The file could not keep its layout")
 @pytest.mark.parametrize("text", LAYOUTS)
 @pytest.mark.parametrize("names", [("z", "b"), ("b", "a")])
 def test_any_layout_keeps_its_comments_and_its_first_state(text, names, tmp_path):
@@ -74,7 +76,7 @@ def test_an_unfinished_diagram_is_saved_and_opened_again():
     assert {each["kind"] for each in check(document)["remarks"]} == {"todo"}
     again = read_document(saved_text(document))
     assert (len(again["states"]), len(again["transitions"])) == (3, 3)
-    assert again["clocks"][0]["fields"]["text"] == "weibull(shape=2, scale=)"
+    assert again["clocks"][0]["arguments"] == {"shape": "2", "scale": ""}
 
 
 def test_two_states_of_one_name_are_marked_and_never_saved():
@@ -97,3 +99,32 @@ def test_a_plant_follows_its_size_and_stays_a_plant(tmp_path):
     assert "n = 2  # pumps" in saved_text(document)
     assert rpgt.solve(reloaded(document, tmp_path), values={"n": 1})["mtsf"] == near(10)
     assert rpgt.solve(reloaded(document | {"plant": None}, tmp_path))["mtsf"] == near(70)
+
+
+@pytest.mark.parametrize("times", ["1,5, 2,5", "1,5; 2,5", "1.5 2.5", "1.5,2.5", "1,2,3", "1,5"])
+def test_commas_in_a_list(times):
+    document = open_text(text_of(rpgt.example("cold_standby")))
+    document["clocks"][0]["fields"]["law"] = "empirical"
+    document["clocks"][0]["arguments"] = {"times": times}
+    if times == "1,5":
+        assert "one number or two" in check(document)["remarks"][0]["text"]
+    else:
+        solved = rpgt.solve(model_of(document))
+        assert solved["busy.repairman"] / solved["availability"] == near(0.1 * 2)  # λ·E[g]
+
+
+def test_a_plant_that_cannot_be_built_is_opened_to_be_mended():
+    document = open_text('[plant.subsystems]\nA = { units = "n", failure = 0.1, repair = 0.5 }\n')
+    assert check(document)["remarks"][0]["kind"] == "fault"
+    assert check(build_plant(document))["measures"][0]["value"] == "70"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_keeps_its_encoding_and_its_line_ends(tmp_path, encoding):
+    path = tmp_path / "model.toml"
+    path.write_bytes("# λ\r\n".encode(encoding))
+    file = OwnFile(path, "model.toml")
+    before = file.describe()
+    version = file.save(before["text"] + "# μ\n", before["version"])
+    assert path.read_bytes() == "# λ\r\n# μ\r\n".encode(encoding)
+    assert version == file.describe()["version"]

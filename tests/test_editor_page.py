@@ -330,3 +330,22 @@ def test_users_text_stays_text(page, server):
     expect(tab(page, "Formulas").locator("math").first).to_be_visible()
     expect(tab(page, "Circuits")).to_contain_text(markup)
     expect(page.locator("#planted")).to_have_count(0)
+
+
+def test_the_uses_of_a_parameter_follow_its_name(standby):
+    page = standby
+    tab(page, "Parameters").get_by_label("Name of parameter 1").fill("λ1")
+    page.keyboard.press("Tab")
+    expect(tab(page, "Transitions").get_by_label("Rate of transition 2")).to_have_value("λ1")
+    expect(page.locator("#sliders .slider")).to_have_count(2)
+    expect(answer(page, "mtsf")).to_have_text("70")
+
+
+def test_a_save_in_another_tab_keeps_this_ones_work(standby, server):
+    other = opened(standby.context.new_page(), server)
+    standby.get_by_label("Value of lambda").fill("0.2")
+    other.get_by_label("Value of alpha").fill("2")
+    saved(other)
+    standby.reload()
+    expect(answer(standby, "mtsf")).to_have_text("22.5")
+    expect(standby.locator("#banner")).to_contain_text("changed on disk")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
 from itertools import count
@@ -24,6 +25,8 @@ from rpgt.web import document as keys
 from rpgt.web.document import Clock, Document, Fields, Plant, Row, State, Transition
 
 _TOP_KEYS = ("format", "time", *GRAPH_KEYS, "states", "transitions", "plant", "replacement")
+#: A law that the editor saved with an empty box.
+_UNFINISHED_LAW = re.compile(r"(\w+)\(((?:\w+=.*, )?\w+=(?:, .*)?)\)")
 _AS_TYPED = ("name", "source", "label", "failure", "repair")
 
 
@@ -144,6 +147,11 @@ class _Reader:
         """Split a law into its fields, if it is one of those in the page's list."""
         fields = {"name": name, "law": keys.AS_TEXT, "text": str(given)}
         arguments = {}
+        unfinished = _UNFINISHED_LAW.fullmatch(str(given))
+        if unfinished and (family := find_law(unfinished[1])):
+            fields = {"name": name, "law": family.family}
+            pairs = (each.partition("=") for each in re.split(r", (?=\w+=)", unfinished[2]))
+            arguments = {key: value.strip("[]") for key, _, value in pairs}
         with suppress(ModelError):
             law = parse_law(given)
             if law is None:

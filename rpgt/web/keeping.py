@@ -10,7 +10,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import Table as Section
 
-from rpgt.errors import ModelError
+from rpgt.errors import ModelError, warn
 from rpgt.expressions.names import squeeze
 from rpgt.formats.syntax import parse_toml
 from rpgt.formats.toml_keys import ARROW, NEWEST_FORMAT, Table, state_key
@@ -52,6 +52,8 @@ def _in_order(content: Table) -> tuple[Table, list[str]]:
 def _afresh(base: str, wanted: Tables) -> str:
     """Write the file in the usual layout, with all the old comments at its top."""
     comments = [f"{found}\n" for found in _COMMENT_OR_TEXT.findall(base) if found]
+    if comments:
+        warn("The file could not keep its layout, so its comments are now at its top.")
     printed: Any = next((v for key, v in parse_toml(base).items() if key.lower() == "printed"), [])
     top = {key: value for key, value in wanted.content.items() if (key,) not in _SECTIONS}
     tables = {}

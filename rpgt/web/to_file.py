@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,17 +11,19 @@ from typing import Any
 from rpgt.builders.plant import SUBSYSTEM_KEYS
 from rpgt.errors import Faults, located
 from rpgt.expressions.names import squeeze
-from rpgt.faults import Place, PlaceKind
+from rpgt.faults import Fault, Place, PlaceKind
 from rpgt.formats.graphs.values import decoded
 from rpgt.formats.toml_keys import ARROW, DASHES, Table, state_key
 from rpgt.laws.registry import find_law
 from rpgt.model.positions import POSITION_KEY
 from rpgt.web import document as keys
 from rpgt.web.document import Clock, Document, Fields, Row, State
+from rpgt.web.lists import split_list, with_decimal_point
 
 #: The keys that lead to a table, such as ("plant", "subsystems").
 Path = tuple[str, ...]
 
+_BEFORE_A_PAIR = re.compile(r",(?=\s*\w+\s*=)")
 _FLAGS = {"true": True, "false": False}
 
 
@@ -45,19 +48,12 @@ def law_text(clock: Clock) -> str:
         return clock["fields"].get("text", "").strip()
     if (family := find_law(chosen)) is None:
         return chosen
-    arguments = [
-        f"{name}=[{text}]" if family.listed else f"{name}={_without_decimal_comma(text)}"
-        for name, text in clock["arguments"].items()
-    ]
+    arguments = []
+    for name, text in clock["arguments"].items():
+        is_list = family.listed and text.strip()
+        value = f"[{', '.join(split_list(text))}]" if is_list else with_decimal_point(text)
+        arguments.append(f"{name}={value}")
     return f"{chosen}({', '.join(arguments)})"
-
-
-def _without_decimal_comma(text: str) -> str:
-    """In a field of its own, the comma in 1,5 can only be a decimal mark."""
-    whole, comma, fraction = text.strip().partition(",")
-    is_decimal = comma and whole.isdigit() and fraction.isdigit()
-    could_be_thousands = len(fraction) == 3 and whole != "0"
-    return f"{whole}.{fraction}" if is_decimal and not could_be_thousands else text.strip()
 
 
 def tables_of(document: Document) -> Tables:
@@ -77,6 +73,8 @@ def _value(key: str, text: str) -> Any:
         names = decoded("busy", text.strip())
         return names if isinstance(names, list) else [names]
     with located(key):
+        if key == "reward" and not text.startswith("{"):
+            text = _BEFORE_A_PAIR.sub(";", text)
         return decoded(key, text.strip())
 
 
@@ -137,8 +135,8 @@ class _Writer:
                 problem = "its name has an arrow, or ends in a dash."
             if problem:
                 place = Place(kind, f"subsystem {name}" if kind == "other" else name)
-                self._faults.add("name", problem, "Give it a name of its own.")
-                self._faults.found[-1] = self._faults.found[-1].within(place)
+                remedy = "Give it a name of its own."
+                self._faults.found.append(Fault(problem, remedy, place, "name"))
             seen.add(name)
 
     def _add_diagram(self) -> None:
@@ -147,8 +145,9 @@ class _Writer:
         self._check_names(document["clocks"], "clock")
         self._add_start()
         for clock in document["clocks"]:
-            if law := law_text(clock):
-                self._put(("clocks",), name_of(clock), law, clock)
+            with self._faults.at(Place.clock(name_of(clock))):
+                if law := law_text(clock):
+                    self._put(("clocks",), name_of(clock), law, clock)
         for state in document["states"]:
             with self._faults.at(Place.state(name_of(state))):
                 entry = _entry(state["fields"], keys.STATE_FIELDS)

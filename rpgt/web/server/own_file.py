@@ -47,8 +47,9 @@ class OwnFile:
         with self._lock:
             if (present := self._version()) not in (version, ""):
                 raise ChangedOnDisk(present)
-            write_file(self._path, text)
-            return _digest(text.encode(errors="replace"))
+            content = _encoded_like(read_bytes(self._path) if present else b"", text)
+            write_file(self._path, content)
+            return _digest(content)
 
     def _version(self) -> str:
         """Give a digest of the file, or "" if there is none. A time stamp may miss a change."""
@@ -59,3 +60,13 @@ class OwnFile:
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
+
+
+def _encoded_like(old: bytes, text: str) -> bytes:
+    """Encode text with the byte-order mark and the line ends that the old file has."""
+    if b"\r" in old:
+        text = text.replace("\n", "\r\n")
+    for encoding in ("utf-8", "utf-16-le", "utf-16-be"):
+        if old.startswith(mark := "\ufeff".encode(encoding)):
+            return mark + text.encode(encoding, errors="replace")
+    return text.encode(errors="replace")

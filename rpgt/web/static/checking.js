@@ -45,11 +45,11 @@ async function check(signal) {
     if (answer.is_resized && isCurrent()) {
       const built = await run("build-plant", { document: model }, { signal });
       if (!isCurrent()) return;
-      update({ model: scaled(built.result, model.isOwn), answer: blankAnswer() });
+      update({ model: scaled(built.result, model.lineage), answer: blankAnswer() });
       fit();
     } else if (isCurrent()) {
       update({ answer, isPending: false, model: withOffers(store.model, answer) });
-    } else if (model.base === store.model.base) {
+    } else if (model.lineage === store.model.lineage) {
       update({ answer }); // while a slider moves, the last answer is better than none
     }
   } catch (error) {

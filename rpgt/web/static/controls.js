@@ -1,6 +1,7 @@
 /** Boxes and lists that are tied to the model. One field may have several, and all stay alike. */
 
 import { html, offer } from "./dom.js";
+import { followRenaming } from "./renaming.js";
 import { edit, endGroup, remarkOn, rowOf, store } from "./store.js";
 
 /** @import { Field } from "./fields.js" */
@@ -14,6 +15,8 @@ import { edit, endGroup, remarkOn, rowOf, store } from "./store.js";
  * @property {(model: Model, value: string) => void} write
  * @property {() => string[][]} [options]
  */
+
+const RANDOM = "by probabilities";
 
 /** @type {WeakMap<Element, Binding>} */
 const bindings = new WeakMap();
@@ -64,7 +67,14 @@ export function boundControl(field, binding, label) {
       binding.write(model, control.value);
     }, name);
   });
-  control.addEventListener("change", endGroup);
+  let old = "";
+  control.addEventListener("focus", () => (old = control.value.trim()));
+  control.addEventListener("change", () => {
+    if (field.name === "name" && binding.key)
+      edit((model) => followRenaming(model, binding.key, old), name);
+    old = control.value.trim();
+    endGroup();
+  });
   bindings.set(control, binding);
   return control;
 }
@@ -117,10 +127,14 @@ function stateBinding(key, name) {
   return {
     key,
     field: key ? name : "initial",
-    read: (model) => String(owner(model)[name] ?? ""),
+    read: (model) => (!key && hasRandomStart() ? RANDOM : String(owner(model)[name] ?? "")),
     write: (model, value) => (owner(model)[name] = value ? Number(value) : null),
     options: key ? states : () => [["", "the first"], ...states()],
   };
+}
+
+function hasRandomStart() {
+  return store.model.states.some((state) => state.fields.initial?.trim());
 }
 
 /** @param {Binding} binding */
@@ -140,7 +154,9 @@ export function refreshControls() {
     const value = binding.read(store.model);
     if (binding.options) offer(control, withValue(binding.options(), value));
     if (control.value !== value) control.value = value;
-    control.disabled = followsFromPlant(binding);
+    control.disabled =
+      followsFromPlant(binding) ||
+      (binding.key === 0 && binding.field === "initial" && hasRandomStart());
     const remark = remarkOn(binding.key, binding.field);
     control.classList.toggle("todo", remark?.kind === "todo");
     control.setAttribute("aria-invalid", String(remark?.kind === "fault"));

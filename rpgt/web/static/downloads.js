@@ -2,7 +2,7 @@
 
 import { Activity } from "./activity.js";
 import { button, html } from "./dom.js";
-import { announce, openDialog } from "./notices.js";
+import { announce, dismiss, openDialog } from "./notices.js";
 import { store } from "./store.js";
 
 /** @import { Study } from "./types.js" */
@@ -50,6 +50,7 @@ export function giveFile({ name, content }, warnings) {
     Uint8Array.from(atob(content), (character) => character.charCodeAt(0)),
   );
   if (warnings.length) announce(warnings.join(" "));
+  else dismiss();
 }
 
 /** @param {string} text */

@@ -106,6 +106,12 @@ export function moveState(key, place, group = "") {
 /** @param {number} key A state takes its transitions with it. */
 export function remove(key) {
   if (!store.model.parameters.some((row) => row.key === key) && !isUnlocked()) return;
+  const { start, states } = store.model;
+  if (key === (start ?? states[0]?.key) && states.length > 1) {
+    announce(
+      "You deleted the initial state. Click the empty canvas to check which state is now the start.",
+    );
+  }
   edit((model) => {
     model.states = model.states.filter((row) => row.key !== key);
     model.transitions = model.transitions.filter(
@@ -120,17 +126,17 @@ export function remove(key) {
 /**
  * Give a model from the server its scale, since a file may have positions in any unit.
  * @param {Model} model
- * @param {boolean} isOwn
+ * @param {string} lineage
  * @returns {Model}
  */
-export function scaled(model, isOwn) {
+export function scaled(model, lineage) {
   const points = model.states.map((state) => state.position);
   const gaps = points
     .map(([x, y]) => Math.min(...points.map(([u, v]) => Math.hypot(x - u, y - v) || Infinity)))
     .sort((a, b) => a - b);
   const usual = gaps[Math.floor(gaps.length / 2)];
   const isOdd = Number.isFinite(usual) && (usual < SPACING / 2 || usual > SPACING * 4);
-  return { ...model, scale: isOdd ? SPACING / usual : 1, isOwn };
+  return { ...model, scale: isOdd ? SPACING / usual : 1, lineage };
 }
 
 /** @param {Model} other It takes the place of the model, as one step that can be undone. */

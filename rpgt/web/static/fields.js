@@ -116,7 +116,10 @@ export const SUBSYSTEM = [
   {
     name: "spares",
     label: "Spares",
-    options: [["", "usual"], ...["cold", "warm", "hot"].map((kind) => [kind, kind])],
+    options: [
+      ["", "cold, or warm if it has a rate"],
+      ...["cold", "warm", "hot"].map((kind) => [kind, kind]),
+    ],
   },
   { name: "spare_failure", label: "Rate of a warm spare" },
   { name: "reduced_capacity", label: "Capacity with a failed unit" },
@@ -125,7 +128,7 @@ export const SUBSYSTEM = [
 /** @type {Field[]} */
 export const PLANT = [
   { name: "repairmen", label: "Repairmen", example: "1" },
-  { name: "priority", label: "Priority", example: "names, the most urgent first" },
+  { name: "priority", label: "Priority", example: "most urgent first" },
   {
     name: "preemptive",
     label: "A more urgent repair",

@@ -135,6 +135,11 @@ function onPress(press) {
   canvas.addEventListener("pointercancel", onRelease, { signal });
 }
 
+function removeSelection() {
+  remove(store.selected);
+  byId("canvas").focus();
+}
+
 function editSelection() {
   const panel = byId("inspector");
   return focusField(panel, store.selected, "name") || focusField(panel, store.selected, "rate");
@@ -158,7 +163,7 @@ function onKey(event) {
   if ((x || y) && state)
     moveState(selected, { x: placeOf(state).x + x, y: placeOf(state).y + y }, `move ${selected}`);
   else if (x || y) pan(-3 * x, -3 * y);
-  else if (selected && ["Delete", "Backspace"].includes(event.key)) remove(selected);
+  else if (selected && ["Delete", "Backspace"].includes(event.key)) removeSelection();
   else if (selected && ["Enter", "F2"].includes(event.key)) editSelection();
   else if (event.key === "Escape") update({ selected: 0 });
   else return;
@@ -177,5 +182,6 @@ export function setUpGestures() {
   canvas.addEventListener("pointerdown", onPress);
   canvas.addEventListener("dblclick", onDoubleClick);
   canvas.addEventListener("keydown", onKey);
+  byId("inspector").addEventListener("keydown", ({ key }) => key === "Escape" && canvas.focus());
   canvas.addEventListener("wheel", onWheel, { passive: false });
 }

@@ -5,6 +5,7 @@ import { button, byId, html, rebuild, show } from "./dom.js";
 import { remove } from "./edits.js";
 import { CLOCK, MODEL, PARAMETER, STATE, TRANSITION } from "./fields.js";
 import { formOf, lawControls } from "./laws.js";
+import { announce } from "./notices.js";
 import { openPlantForm } from "./plant.js";
 import { edit, remarkOn, rowOf, store } from "./store.js";
 
@@ -63,7 +64,12 @@ function renderHelp() {
 
 function plantButtons() {
   if (!store.model.plant || store.selected) return [];
-  const unfold = () => edit((model) => (model.plant = null));
+  const unfold = () => {
+    edit((model) => (model.plant = null));
+    announce(
+      "This is now a diagram of one size. No parameter changes its number of units or repairmen.",
+    );
+  };
   const hint = "Then you can change each state and transition, but no longer the subsystems.";
   return [
     button("Change the plant…", () => openPlantForm(store.model)),

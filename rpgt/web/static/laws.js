@@ -7,6 +7,8 @@ import { store } from "./store.js";
 /** @import { Binding } from "./controls.js" */
 /** @import { Clock, Model } from "./types.js" */
 
+const LISTED = ["empirical", "hyperexponential"];
+const LIST_HINT = "Several numbers, as in 0.5; 1.5; 4";
 const UNCHOSEN = [["", "choose a law…"]];
 const OTHERS = [
   ["general", "general: formulas only"],
@@ -88,7 +90,7 @@ export function lawControls({ key, fields, arguments: given }) {
     const field = {
       name: `argument-${name}`,
       label: name,
-      hint: "A number, or a name such as alpha.",
+      hint: LISTED.includes(fields.law) ? LIST_HINT : "A number, or a name such as alpha.",
     };
     return labelled(name, boundControl(field, argumentBinding(key, name), `${name} of the law`));
   });

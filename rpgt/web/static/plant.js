@@ -62,7 +62,7 @@ export function openPlantForm(original) {
 
   function build() {
     activity.start("build-plant", { document: model }, (built) => {
-      replaceModel(scaled(built, model.isOwn));
+      replaceModel(scaled(built, model.lineage));
       dialog.close();
       fit();
     });

@@ -10,6 +10,7 @@ import { fit } from "./viewport.js";
 
 /** @import { Model } from "./types.js" */
 
+const OPENED = "the file as it was opened";
 const REPLACE = "Replace the file";
 const COPY = "Download a copy";
 
@@ -18,6 +19,8 @@ let file = { title: "", canSave: false, identity: "", text: "", version: "" };
 /** The model as it was last saved or downloaded, and as a reload would open it. */
 let saved = "";
 let onDisk = "";
+/** The lineage of the model that the file holds. */
+let lineage = OPENED;
 let lastKept = "";
 let isSaving = false;
 let hasWarned = false;
@@ -30,14 +33,26 @@ function snapshot(model) {
 
 const draftKey = () => `rpgt:1:${file.identity}`;
 
-/** @returns {{model: Model, version: string} | null} */
+/**
+ * Read the unsaved work. This tab's own comes before that of any other, open or closed.
+ * @returns {{model: Model, version: string, lineage: string} | null}
+ */
 function readDraft() {
   try {
-    return JSON.parse(localStorage.getItem(draftKey()) ?? "null");
+    return JSON.parse(
+      sessionStorage.getItem(draftKey()) ?? localStorage.getItem(draftKey()) ?? "null",
+    );
   } catch {
     return null;
   }
 }
+
+// Another tab has saved, and removed the draft that all share. This one puts its own back.
+window.addEventListener("storage", ({ key, newValue }) => {
+  if (key !== draftKey() || newValue !== null || lastKept === onDisk) return;
+  lastKept = "";
+  keepDraft();
+});
 
 /** Open the file, and put any unsaved work in its place. */
 export async function openOwnFile() {
@@ -48,17 +63,19 @@ export async function openOwnFile() {
   const { version } = file;
   let model = store.model;
   try {
-    model = scaled((await run("open-text", { text: file.text })).result, true);
+    model = scaled((await run("open-text", { text: file.text })).result, OPENED);
   } catch (error) {
-    if (!draft) throw error; // a file that was spoilt outside must not hide the work
+    announce(`${file.title} cannot be opened. ${messageOf(error)}`, { isProblem: true });
   }
   saved = onDisk = lastKept = snapshot(model);
   update({ model });
   if (!draft || snapshot(draft.model) === onDisk) return;
   file.version = draft.version;
+  lineage = draft.lineage;
   replaceModel(draft.model);
   const discard = () => {
     file.version = version;
+    lineage = OPENED;
     replaceModel(model);
     dismiss();
     fit();
@@ -77,9 +94,11 @@ export function keepDraft() {
   if (now === lastKept || !file.identity) return;
   lastKept = now;
   try {
-    const draft = JSON.stringify({ model: store.model, version: file.version });
-    if (now === onDisk) localStorage.removeItem(draftKey());
-    else localStorage.setItem(draftKey(), draft);
+    const draft = JSON.stringify({ model: store.model, version: file.version, lineage });
+    for (const storage of [sessionStorage, localStorage]) {
+      if (now === onDisk) storage.removeItem(draftKey());
+      else storage.setItem(draftKey(), draft);
+    }
   } catch {
     if (!hasWarned)
       announce("This browser cannot keep unsaved work. Save often.", { isProblem: true });
@@ -93,17 +112,17 @@ export async function save() {
   isSaving = true;
   try {
     const { model } = store;
-    const { result: text } = await run("text", { document: model });
+    const { result: text, warnings } = await run("text", { document: model });
     if (!file.canSave) {
       giveModel(text);
       saved = snapshot(model);
     } else if (await write(text, model)) {
-      const written = { ...model, isOwn: true };
-      saved = onDisk = snapshot(written);
+      saved = onDisk = snapshot(model);
+      lineage = model.lineage;
       lastKept = "";
-      if (store.model.base === model.base) store.model.isOwn = true;
       dismiss();
     }
+    if (warnings.length) announce(warnings.join(" "));
     update({});
   } catch (error) {
     announce(`Not saved. ${messageOf(error)}`, { isProblem: true });
@@ -118,7 +137,7 @@ export async function save() {
  */
 async function write(text, model) {
   let { version } = file;
-  let doubt = version && !model.isOwn ? "holds another model" : "";
+  let doubt = version && model.lineage !== lineage ? "holds another model" : "";
   for (;;) {
     if (doubt) {
       const choice = await ask(

@@ -57,7 +57,7 @@ function line({ key }) {
     box.ariaLabel = `Value of ${name}`;
     slider.ariaLabel = `Slider of ${name}`;
     slider.ariaValueText = value;
-    const number = value.trim() ? Number(value) : NaN;
+    const number = value.trim() ? Number(value.replace(",", ".")) : NaN;
     slider.disabled = !Number.isFinite(number); // an expression follows other parameters
     if (slider.disabled || number === slid) return;
     anchor = number;

@@ -42,7 +42,7 @@ export function openStart() {
   /** @type {(model: Model, warnings: string[]) => void} */
   const use = (model, warnings) => {
     studiesRun.clear();
-    replaceModel(scaled(model, false));
+    replaceModel(scaled(model, crypto.randomUUID()));
     dialog.close();
     fit();
     if (warnings.length) announce(warnings.join(" "));

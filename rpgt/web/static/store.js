@@ -7,7 +7,15 @@ const MOST_UNDOS = 500;
 /** @returns {Model} */
 export function blankModel() {
   const rows = { states: [], transitions: [], parameters: [], clocks: [] };
-  return { fields: {}, start: null, ...rows, plant: null, base: "", scale: 1, isOwn: false };
+  return {
+    fields: {},
+    start: null,
+    ...rows,
+    plant: null,
+    base: "",
+    scale: 1,
+    lineage: crypto.randomUUID(),
+  };
 }
 
 /** @returns {Answer} */

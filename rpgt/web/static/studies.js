@@ -30,7 +30,7 @@ function studyTab(kind) {
   const go = html("button", { class: kind.isSlow && "primary" }, "Run");
   const form = html(
     "form",
-    { onsubmit, onchange: () => render() },
+    { onsubmit, onchange: () => render(), oninput: () => fade() },
     ...labels,
     controls.length > 0 && go,
     activity.element,
@@ -41,6 +41,8 @@ function studyTab(kind) {
   });
   const question = () => JSON.stringify([meaning(), study()]);
   let asked = "";
+  let answered = "";
+  const fade = () => output.classList.toggle("stale", answered !== question());
 
   function start() {
     const own = (asked = question());
@@ -53,7 +55,8 @@ function studyTab(kind) {
         title: kind.title,
         isInReport: Boolean(kind.isInReport),
       });
-      output.classList.toggle("stale", own !== question());
+      answered = own;
+      fade();
       /** @type {(label: string, what: string, suffix: string) => HTMLElement} */
       const saver = (label, what, suffix) =>
         button(
@@ -90,12 +93,11 @@ function studyTab(kind) {
         controls[2].value ||= "0.9";
       }
     }
-    if (asked === question()) return;
-    output.classList.add("stale");
-    if (store.isPending) return;
+    fade();
+    if (asked === question() || store.isPending) return;
     const reason = obstacle(Boolean(kind.needsNoValues));
     if (reason || kind.isSlow) {
-      asked = "";
+      asked = answered = "";
       activity.cancel(reason);
       output.classList.remove("stale");
       show(

@@ -53,7 +53,7 @@ export const KINDS = [
     name: "curves",
     title: "Curves",
     isInReport: true,
-    fields: [{ name: "until", label: "Until time", example: "auto" }, measure("R(t) and A(t)")],
+    fields: [{ name: "until", label: "Until time", example: "auto" }, measure("the usual")],
   },
   {
     name: "sweep",
@@ -69,7 +69,7 @@ export const KINDS = [
         name: "values",
         label: "at",
         example: "auto",
-        hint: "Several values, with spaces between.",
+        hint: "Several values, as in 0.5; 1; 2",
       },
     ],
   },

@@ -27,7 +27,7 @@
  * @property {Plant | null} plant
  * @property {string} base
  * @property {number} scale The pixels in one unit of a position.
- * @property {boolean} isOwn Whether it came from the editor's own file.
+ * @property {string} lineage It is new for each model that is opened, and no edit changes it.
  */
 
 /**

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +14,7 @@ from rpgt.errors import choose, located, refusal, whole_number
 from rpgt.expressions.doubles import constant, number_list
 from rpgt.expressions.parser import parse
 from rpgt.model.reader import read
+from rpgt.web.lists import split_list
 
 #: What the user typed in a study's form.
 Options = Mapping[str, str]
@@ -22,8 +22,7 @@ Options = Mapping[str, str]
 _POINTS = 41
 _SWEEP_POINTS = 31
 _MOST_CURVES = 12
-#: A comma between two digits is a decimal mark.
-_SEPARATOR = re.compile(r"\s*[,;]?\s+|;")
+_CURVES = {"R(t)": "reliability", "A(t)": "availability"}
 
 
 @dataclass(frozen=True)
@@ -98,9 +97,12 @@ def _curves(options: Options, model: rpgt.Model) -> Call:
         mtsf = rpgt.solve(model, measures="mtsf")["mtsf"]
         usual = float(f"{2 * mtsf:.1g}") if 0 < mtsf < math.inf else usual
     until = _number(options, "until", usual)
+    if until <= 0:
+        raise refusal("the last time must be above 0.", "Give one that is, or leave the box empty.")
     if read(model).is_discrete:
         until = (_POINTS - 1) * math.ceil(until / (_POINTS - 1))
-    keywords = {"measures": options["measure"]} if "measure" in options else {}
+    name = options.get("measure", "")
+    keywords = {"measures": _CURVES.get(name, name)} if name else {}
     return Call("transient", (Steps(0, until),), keywords)
 
 
@@ -119,7 +121,7 @@ def _sweep(options: Options, model: rpgt.Model) -> Call:
         _, present = _parameter({"parameter": other}, model)
         usual = [float(f"{present * factor:.3g}") for factor in (0.5, 0.75, 1)]
         with located("Values"):
-            given = _SEPARATOR.split(options["values"]) if "values" in options else usual
+            given = split_list(options["values"]) if "values" in options else usual
             grid[other] = number_list(given, _MOST_CURVES).tolist()
     return Call("sweep", (grid, options.get("measure", "availability")))
 
@@ -143,6 +145,8 @@ def _cut_offs(options: Options, model: rpgt.Model) -> Call:
 def _simulation(options: Options, model: rpgt.Model) -> Call:
     seed = whole_number("Seed", constant(options.get("seed", 1)), 0, 10**9)
     precision = _number(options, "precision", 2) / 100
+    if not 0 < precision < 1:
+        raise refusal("the precision must be between 0 and 100 %.", "For ±1 %, give 1.")
     return Call("simulate", keywords={"seed": seed, "precision": precision})
 
 

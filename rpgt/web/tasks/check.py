@@ -69,6 +69,8 @@ def _lacks_argument(clock: Clock) -> bool:
 
 def _unfinished_parts(document: Document) -> Iterator[Remark]:
     names = {state["key"]: name_of(state) for state in document["states"]}
+    if document["plant"]:
+        return
     if len(names) < 2:
         yield todo(f"Double-click the canvas to add {'another' if names else 'a'} state.")
     elif not document["transitions"]:

@@ -12,6 +12,7 @@ from typing import Any
 import rpgt
 from rpgt import limits
 from rpgt.errors import ModelError, choose, refusal
+from rpgt.expressions.parser import parse
 from rpgt.formats.disk import read_text
 from rpgt.formats.files import bundled
 from rpgt.formats.registry import WRITTEN
@@ -25,6 +26,7 @@ from rpgt.web.document import Document, Row
 from rpgt.web.from_file import read_document
 from rpgt.web.tasks.layout import with_positions
 from rpgt.web.tasks.models import model_of, scratch_folder
+from rpgt.web.tasks.remarks import spelt
 
 _USUAL_LAWS = ("exponential", "deterministic", "erlang", "weibull", "gamma", "lognormal")
 
@@ -43,7 +45,12 @@ def catalogue() -> dict[str, object]:
 def open_text(text: str) -> Document:
     """Open TOML, which may have faults."""
     document = read_document(text)
-    return build_plant(document) if document["plant"] else _finished(document)
+    if not document["plant"]:
+        return _finished(document)
+    try:
+        return _unfolded(document)
+    except ModelError:
+        return {**document, "states": []}  # the first check says what to mend
 
 
 def open_example(name: str) -> Document:
@@ -89,6 +96,22 @@ def text_of(model: Any) -> str:
 
 
 def build_plant(document: Document) -> Document:
+    """Build a plant from its form. A number of units needs a value, so a new name gets one."""
+    plant = document["plant"]
+    assert plant is not None
+    counts = [(plant["fields"].get("repairmen", ""), 1)]
+    for row in plant["subsystems"]:
+        counts += [(row["fields"].get("units", ""), 2), (row["fields"].get("needed", ""), 1)]
+    for text, usual in counts:
+        known = set(map(spelt, document["parameters"]))
+        for name in (name for name in parse(text.strip() or 1).names if name not in known):
+            key = 1 + max(row["key"] for row in [*document["parameters"], *plant["subsystems"]])
+            fields = {"name": name, "value": str(usual)}
+            document["parameters"].append(Row(key=key, fields=fields, origin=""))
+    return _unfolded(document)
+
+
+def _unfolded(document: Document) -> Document:
     """Give a plant's document the states, transitions and clocks that follow from it."""
     model = model_of({**document, "states": []})
     system = read(model)
