@@ -334,9 +334,11 @@ def test_users_text_stays_text(page, server):
 
 def test_the_uses_of_a_parameter_follow_its_name(standby):
     page = standby
-    tab(page, "Parameters").get_by_label("Name of parameter 1").fill("λ1")
-    page.keyboard.press("Tab")
-    expect(tab(page, "Transitions").get_by_label("Rate of transition 2")).to_have_value("λ1")
+    tab(page, "Parameters").get_by_label("Name of parameter 1").fill("")
+    expect(page.locator("#answers")).to_have_attribute("aria-busy", "false")
+    page.keyboard.type("alpha2", delay=150)
+    expect(tab(page, "Transitions").get_by_label("Rate of transition 2")).to_have_value("alpha2")
+    expect(page.get_by_label("Rate of transition 3")).to_have_value("alpha")
     expect(page.locator("#sliders .slider")).to_have_count(2)
     expect(answer(page, "mtsf")).to_have_text("70")
 

@@ -60,6 +60,7 @@ export function renderAnswers() {
     remarks.length > 0 && html("ul", { class: "remarks" }, ...remarks.map(remarkElement)),
     agreement && html("p", { class: agreement }, AGREEMENTS[agreement]),
     html("p", { class: "help" }, ...structure()),
+    ...notes.map((note) => html("p", { class: "note" }, note)),
     html(
       "table",
       { class: "measures" },
@@ -67,7 +68,6 @@ export function renderAnswers() {
         html("tr", { title: name }, html("th", {}, title), html("td", {}, value)),
       ),
     ),
-    ...notes.map((note) => html("p", { class: "note" }, note)),
   ]);
   if (measures.length)
     offer(

@@ -64,8 +64,10 @@ async function check(signal) {
  * @param {Answer} answer
  */
 function withOffers(original, { needed }) {
-  if (!needed) return original;
   const model = structuredClone(original);
+  model.parameters = withoutDoubles(model.parameters);
+  model.clocks = withoutDoubles(model.clocks);
+  if (!needed) return model;
   /** @type {(names: string[]) => (row: Row) => boolean} */
   const isWanted = (names) => (row) => !row.isOffered || names.includes(row.fields.name);
   /** @type {(names: string[], rows: Row[]) => string[]} */
@@ -80,4 +82,14 @@ function withOffers(original, { needed }) {
     model.clocks.push({ ...newRow(model, { name }), arguments: {}, isOffered: true });
   }
   return model;
+}
+
+/**
+ * Drop each offered row whose name the user has given to another row.
+ * @template {Row} T
+ * @param {T[]} rows
+ */
+function withoutDoubles(rows) {
+  const own = rows.filter((row) => !row.isOffered).map((row) => row.fields.name?.trim());
+  return rows.filter((row) => !row.isOffered || !own.includes(row.fields.name));
 }

@@ -67,14 +67,7 @@ export function boundControl(field, binding, label) {
       binding.write(model, control.value);
     }, name);
   });
-  let old = "";
-  control.addEventListener("focus", () => (old = control.value.trim()));
-  control.addEventListener("change", () => {
-    if (field.name === "name" && binding.key)
-      edit((model) => followRenaming(model, binding.key, old), name);
-    old = control.value.trim();
-    endGroup();
-  });
+  control.addEventListener("change", endGroup);
   bindings.set(control, binding);
   return control;
 }
@@ -108,7 +101,9 @@ function textBinding(key, { name, options }) {
     read: (model) => owner(model).fields[name] ?? "",
     write: (model, value) => {
       const row = owner(model);
+      const old = row.fields[name] ?? "";
       row.fields[name] = value;
+      if (name === "name") followRenaming(model, key, old);
       if (name === "label" && "letters" in row) row.letters = [];
     },
     options: options && (() => options),

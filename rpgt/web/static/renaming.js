@@ -2,10 +2,13 @@
 
 import { rowsOf } from "./store.js";
 
-/** @import { Fields, Model } from "./types.js" */
+/** @import { Fields, Model, Row } from "./types.js" */
 
 /** A number, so that the e of 1e-3 is passed over, or else a name. */
 const TOKEN = /[0-9.]+(?:[eE][-+]?[0-9]+)?|[\p{L}_][\p{L}\p{N}_.]*(?![\p{L}\p{N}_.]|\s*=)/gu;
+const NAME = /^[\p{L}_][\p{L}\p{N}_]*$/u;
+/** Names that mean something else in an expression, and may be passed on the way to a longer one. */
+const RESERVED = ["exp", "log", "sqrt", "Gamma", "mtsf", "availability", "unavailability"];
 const WITH_CLOCKS = ["clock", "paused", "restart"];
 const WITH_PARAMETERS = [
   ...["rate", "probability", "sojourn", "capacity", "reward", "initial", "value", "profit", "text"],
@@ -22,17 +25,21 @@ function changeIn(fields, names, change) {
 }
 
 /**
+ * Follow each letter as it is typed. Past a name that cannot be used, the uses wait for the next.
  * @param {Model} model
  * @param {number} key The row, which has its new name already.
- * @param {string} old
+ * @param {string} before Its name before this edit.
  */
-export function followRenaming(model, key, old) {
+export function followRenaming(model, key, before) {
   const rows = [model.parameters, model.clocks].find((each) => each.some((row) => row.key === key));
-  const name = rows?.find((row) => row.key === key)?.fields.name?.trim();
-  const isTaken = rows?.some(
-    (row) => row.key !== key && !row.isOffered && [name, old].includes(row.fields.name?.trim()),
-  );
-  if (!name || !old || isTaken) return;
+  const row = rows?.find((each) => each.key === key);
+  if (!rows || !row) return;
+  const name = row.fields.name.trim();
+  const old = (row.usedAs ??= before.trim());
+  const isOther = (/** @type {Row} */ each) => each !== row && each.fields.name?.trim() === name;
+  if (!NAME.test(name) || RESERVED.includes(name) || rows.some(isOther)) return;
+  row.usedAs = name;
+  if (!old) return;
   const all = [model, ...rowsOf(model), ...(model.plant ? [model.plant] : [])].map(
     (each) => each.fields,
   );

@@ -9,6 +9,7 @@
  * @property {number} key
  * @property {Fields} fields
  * @property {string} origin
+ * @property {string} [usedAs] The name that its uses have, once it has been renamed.
  * @property {boolean} [isOffered] The page added it for a name that has no row, and it is empty.
  */
 /** @typedef {Row & {position: number[], letters: Run[]}} State */

@@ -147,10 +147,13 @@ def _missing_values(document: Document, system: System, answer: Answer) -> Itera
 
 
 def _solve(model: rpgt.Model, system: System, answer: Answer, document: Document) -> None:
+    def is_minor(entry: tuple[str, float]) -> bool:
+        return not system.measures[entry[0]].headline
+
     solution = rpgt.solve(model)
     answer.measures = [
         {"name": name, "title": system.measures[name].title, "value": _shown(value)}
-        for name, value in solution.items()
+        for name, value in sorted(solution.items(), key=is_minor)
     ]
     answer.notes = list(solution.notes)
     if solution.method == "direct":
