@@ -59,6 +59,10 @@ STATED = {
     "SMALL_STATES": ("the numbers in `solve`", "{} states"),
     "SWEEP_STATES": ("the points of a `sweep`", "{} states"),
     "COMPARE_STATES": ("the formulas in `compare`", "{} states"),
+    "TIMES": ("`fit`", "{} times"),
+    "ESTIMATED_PARAMETERS": ("`estimate`", "{} parameters"),
+    "DRAWS": ("`uncertainty`", "{} draws"),
+    "REQUEST_BYTES": ("`edit`", "{millions} MB in a request"),
 }
 #: Budgets of work, which the page states as time, since their unit is private.
 BUDGETS = {"FORMULA_WORK", "QUICK_FORMULA_WORK", "COMPILED_UPDATES", "OVERLAP_WORK"}

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 from support import build, near
 
 import rpgt
@@ -25,6 +25,24 @@ def test_the_mean_and_the_interval(shape):
     rates = stats.gamma(shape, scale=0.01).ppf([0.975, 0.025, 0.5])
     mean = 200 / (shape - 1) + 5000 / ((shape - 1) * (shape - 2))
     assert result["mtsf"] == near((mean, *(2 / rates + 0.5 / rates**2)), 2e-3)
+
+
+def test_the_interval_from_two_parameters():
+    """The MTSF is below m where λ is above (1 + √(1 + mα))/m."""
+    failure_rate = stats.gamma(6, scale=0.01)
+
+    def chance_below(mtsf):
+        def given(alpha):
+            return failure_rate.sf((1 + math.sqrt(1 + mtsf * alpha)) / mtsf)
+
+        return integrate.quad(given, 0.3, 0.7)[0] / 0.4
+
+    def quantile(chance):
+        return optimize.brentq(lambda mtsf: chance_below(mtsf) - chance, 1, 1e5)
+
+    laws = {"lambda": "gamma(shape=6, rate=100)", "alpha": (0.3, 0.7)}
+    result = rpgt.uncertainty(STANDBY, laws, seed=1)
+    assert result["mtsf"] == near((290, quantile(0.025), quantile(0.975), quantile(0.5)), 5e-3)
 
 
 @pytest.mark.parametrize(
