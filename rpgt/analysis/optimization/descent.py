@@ -35,19 +35,34 @@ _MARGIN = 2e-11
 _DEPENDENT = 1e-7
 # What the method is told of an invalid point, so that it steps back.
 _REPELLENT = 1e3
+# A step on a smooth loss takes one or two trials. On the ridge of a kink each takes about ten.
+_TRIALS_PER_STEP = 5
+_SPARE_TRIALS = 100
 
 
-def descend(loss: Loss, start: Trial, known: Trial | None = None) -> Trial:
+class _StalledError(Exception):
+    """The gradients keep misleading the method."""
+
+
+def descend(
+    loss: Loss, start: Trial, known: Trial | None = None, *, may_give_up: bool = False
+) -> Trial:
     """Find the best point near a valid start, which need not be feasible.
 
-    The search ends early if it comes to the loss of a `known` optimum.
+    The search ends early if it comes to the loss of a `known` optimum. If it `may_give_up`, it also
+    ends where it stalls, and the caller must go on by another method.
     """
     best = start
     for _ in range(_ROUNDS):
         before = best
-        best = _Round(loss, best, Coordinates(loss.box, best.point, reach_zero=False)).run()
-        if (loss.box.low == 0).any():
-            best = _Round(loss, best, Coordinates(loss.box, best.point, reach_zero=True)).run()
+        for reach_zero in (False, True) if (loss.box.low == 0).any() else (False,):
+            coordinates = Coordinates(loss.box, best.point, reach_zero=reach_zero)
+            attempt = _Round(loss, best, coordinates, may_give_up)
+            try:
+                attempt.run()
+            except _StalledError:
+                return attempt.best
+            best = attempt.best
         if before.loss - best.loss <= _GAIN * abs(best.loss):
             break
         if known is not None and math.isclose(best.loss, known.loss, rel_tol=_GAIN):
@@ -58,18 +73,21 @@ def descend(loss: Loss, start: Trial, known: Trial | None = None) -> Trial:
 class _Round:
     """One run of the method. A row of values is the objective, and then each slack."""
 
-    def __init__(self, loss: Loss, start: Trial, coordinates: Coordinates) -> None:
+    def __init__(
+        self, loss: Loss, start: Trial, coordinates: Coordinates, may_give_up: bool
+    ) -> None:
         self._loss = loss
-        self._best = start
+        self.best = start
         self._coordinates = coordinates
+        self._may_give_up = may_give_up
         self._values: dict[bytes, np.ndarray] = {}
         self._slopes: dict[bytes, np.ndarray] = {}
         self._start = float(loss.outcomes(start.point[None]).losses[0])
         # A measure that is never negative may range over many powers of ten.
         self._takes_logarithm = loss.problem.measure.bounds[0] == 0 and self._start != 0
 
-    def run(self) -> Trial:
-        """Give the best point that the method meets."""
+    def run(self) -> None:
+        """Run the method, and keep the best point that it meets."""
         origin = np.zeros(len(self._loss.box))
         size = float(np.abs(self._slope(origin)[0]).max()) or 1.0
         with warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -86,12 +104,11 @@ class _Round:
                     "ftol": self._tolerance(size),
                 },
             )
-        return self._best
 
     def _tolerance(self, slope: float) -> float:
         """Give the gain at which to stop, relative to the slope. Rounding hides a smaller one."""
         tolerance = _SETTLED_IF_COSTLY if self._loss.problem.is_costly else _SETTLED
-        if not self._best.is_feasible:
+        if not self.best.is_feasible:
             return tolerance  # it is also the tolerance of the constraints
         rounding = _ROUNDING * (1 if self._takes_logarithm else abs(self._start))
         return max(tolerance, min(rounding / slope, _LOOSEST))
@@ -123,6 +140,9 @@ class _Round:
     def _value(self, at: np.ndarray) -> np.ndarray:
         """Give the values at one place."""
         if (key := at.tobytes()) not in self._values:
+            allowed = _SPARE_TRIALS + _TRIALS_PER_STEP * len(self._slopes)
+            if self._may_give_up and len(self._values) > allowed:
+                raise _StalledError
             (self._values[key],) = self._rows(at[None], keep_best=True)
         return self._values[key]
 
@@ -145,7 +165,7 @@ class _Round:
         points = self._coordinates.points(np.nan_to_num(places))
         outcomes = self._loss.outcomes(points)
         if keep_best:
-            self._best = best_of(self._best, *self._loss.trials(points, outcomes))
+            self.best = best_of(self.best, *self._loss.trials(points, outcomes))
         objective = outcomes.losses - self._start
         if self._takes_logarithm:
             magnitudes = np.maximum(np.abs(outcomes.losses), 1 / LARGEST_LOSS)

@@ -79,9 +79,13 @@ def _search_box(loss: Loss) -> list[Trial]:
     trials = loss.trials(loss.box.from_unit_cube(samples))
     starts = _local_minima(samples, trials)
     best = best_of(*trials)
+    # Where the simplex method is sure to follow, a descent need not creep along a kink.
+    has_breakpoints = best.is_valid and bool(_with_breakpoints(loss, best))
+    suits_simplex = len(loss.box) <= _MOST_FOR_SIMPLEX and not loss.problem.constraints
+    simplex_follows = has_breakpoints and suits_simplex
     for start in starts:
-        best = best_of(best, descend(loss, start, known=best))
-    if best.is_valid and (_with_breakpoints(loss, best) or rough_positions(best, loss)):
+        best = best_of(best, descend(loss, start, known=best, may_give_up=simplex_follows))
+    if simplex_follows or _may_be_rough(loss, best):
         best = _without_gradients(loss, best, starts)
     return [*trials, best]
 
@@ -103,6 +107,11 @@ def _without_gradients(loss: Loss, best: Trial, starts: Sequence[Trial]) -> Tria
         note = "The measure is not smooth near this setting, so a slightly better one may exist."
         loss.problem.notes[note] = None
     return best
+
+
+def _may_be_rough(loss: Loss, trial: Trial) -> bool:
+    """Tell whether gradients may have stopped short of the optimum."""
+    return trial.is_valid and bool(_with_breakpoints(loss, trial) or rough_positions(trial, loss))
 
 
 def _with_breakpoints(loss: Loss, trial: Trial) -> list[int]:
