@@ -104,6 +104,7 @@ def assert_reads_back(model, terms, measures=None):
             assert [finding.printed for finding in rpgt.audit(model).wrong] == []
 
 
+@pytest.mark.no_cover
 @pytest.mark.parametrize("terms", TERMS)
 @pytest.mark.parametrize("name", ["cold_standby", "maintenance", "patience", "weather"])
 def test_the_formulas_of_the_cases_are_read_back(name, terms):

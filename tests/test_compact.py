@@ -280,6 +280,7 @@ def test_a_long_fraction_is_shown_compact_and_keeps_its_value(command):
     assert "K₁" not in command("derive", "cold_standby").out
 
 
+@pytest.mark.no_cover
 def test_the_command_prints_a_model_that_is_too_large_for_a_fraction(command):
     rpgt.save(standby("exponential(alpha)", units=600), "large.toml")
     run = command("derive", "large.toml", "-m", "availability")

@@ -300,6 +300,7 @@ def test_a_law_that_fits_badly():
         rpgt.estimate(STANDBY, data)
 
 
+@pytest.mark.no_cover
 @pytest.mark.filterwarnings("ignore::rpgt.ModelWarning")  # one data set in 100 fits badly
 @pytest.mark.parametrize(("name", "sets"), [("exponential_times", 200), ("weibull_lives", 120)])
 def test_the_intervals_hold_the_truth(name, sets):

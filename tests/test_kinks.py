@@ -153,6 +153,7 @@ def test_an_optimum_beside_a_jump():
     assert "just below" in note
 
 
+@pytest.mark.no_cover
 def test_an_optimum_on_a_ridge():
     # Along T = a the profit is 100a/(a + 1) - a/25, which is greatest at a = 49.
     model = serviced("uniform(a, 100)", profit="100*availability - a/25", a=60)

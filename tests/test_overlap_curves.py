@@ -69,6 +69,7 @@ def test_the_published_point_of_the_general_standby():
     assert 1 - curves["availability"] == near([0.0075259], 1e-4)
 
 
+@pytest.mark.no_cover
 @pytest.mark.filterwarnings("ignore:At t = :rpgt.ModelWarning")
 def test_at_a_corner_the_error_is_admitted():
     times = np.array([1.99, 2])

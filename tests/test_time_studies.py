@@ -127,6 +127,7 @@ NAMES = [
 ]
 
 
+@pytest.mark.no_cover
 @pytest.mark.filterwarnings("ignore::rpgt.ModelWarning")
 @settings(max_examples=4)
 @given(clocked(most=4))
@@ -140,6 +141,7 @@ def test_the_simulator_agrees_on_random_models(model):
     assert [name for name in checked if not inside(estimates[name], exact[name], 2.5)] == []
 
 
+@pytest.mark.no_cover
 def test_the_simulated_intervals_cover_the_truth():
     model = one_unit(0.4, "deterministic(2)")
     counts = np.arange(1, 3)
