@@ -6,9 +6,10 @@ from collections.abc import Hashable, Iterable, Mapping
 
 import numpy as np
 
-from rpgt.errors import Faults, brief, listing, refusal, warn
+from rpgt.errors import Faults, listing, warn
 from rpgt.expressions.values import Values
 from rpgt.faults import Place
+from rpgt.formats.state_ids import reads_back, state_id
 from rpgt.formats.toml_keys import ARROW, DASHES, FORMAT, state_key
 from rpgt.formats.toml_text import document_text, law_text
 from rpgt.laws import Law
@@ -57,6 +58,7 @@ def to_toml(model: ModelGraph | Description) -> str:
     if system.sizing is not None and not system.sizing.is_edited:
         plant = system.sizing.blueprint.as_table(_declared_laws(model))
         return _plant_text(model, top, plant, positions)
+    warn_of_one_size(system)
     tables = {
         "parameters": graph.get("parameters"),
         "clocks": diagram_laws(model, system),
@@ -73,10 +75,18 @@ def _declared_laws(model: ModelGraph) -> dict[str, str]:
 
 
 def diagram_laws(model: ModelGraph, system: System) -> dict[str, str]:
-    """Write the laws of a model that is saved state by state. Warn if that fixes a plant's size."""
+    """Write the laws of a model that is saved state by state."""
     laws = _declared_laws(model)
     if system.sizing is None:
         return laws
+    first_clock = system.sizing.blueprint.first_clock
+    return laws | {each: laws.get(first_clock(each), "general") for each in system.clocks}
+
+
+def warn_of_one_size(system: System) -> None:
+    """Warn if saving a model state by state fixes the size of a plant."""
+    if system.sizing is None:
+        return
     reason = "This format cannot describe a plant"
     if system.sizing.is_edited:
         reason = "The plant was changed after it was built"
@@ -84,8 +94,6 @@ def diagram_laws(model: ModelGraph, system: System) -> dict[str, str]:
         f"{reason}, so it is saved as a diagram of one size. "
         f"In the file, {listing(system.size_parameters)} will not change that size."
     )
-    first_clock = system.sizing.blueprint.first_clock
-    return laws | {each: laws.get(first_clock(each), "general") for each in system.clocks}
 
 
 def _plant_text(
@@ -128,7 +136,7 @@ def _ours(attributes: Attributes, keys: tuple[str, ...]) -> dict[str, object]:
     return {key: attributes[key] for key in keys if attributes.get(key) is not None}
 
 
-def _shortened(entry: dict[str, object], key: str) -> object:
+def shortened(entry: dict[str, object], key: str) -> object:
     """Write an entry that has only this key as its bare value."""
     return entry[key] if entry.keys() == {key} else entry
 
@@ -147,11 +155,9 @@ def _states_table(model: ModelGraph, keys: _Keys, positions: _Positions) -> dict
             entry["label"] = str(entry["label"])
         if state in positions:
             entry[POSITION_KEY] = _pair(positions[state])
-        # The types are compared too, since 1, 1.0 and True are equal in Python.
-        read_back = state_key(keys[state])
-        if type(state) is not type(read_back) or state != read_back:
+        if not reads_back(state, keys[state]):
             entry["id"] = state_id(state)
-        table[keys[state]] = _shortened(entry, "status")
+        table[keys[state]] = shortened(entry, "status")
     return table
 
 
@@ -159,7 +165,7 @@ def _transitions_table(model: ModelGraph, keys: _Keys) -> dict[str, object]:
     """Make the table [transitions]. Transitions between the same two states share a key."""
     parallel: dict[str, list[object]] = {}
     for source, target, attributes in model.edges(data=True):
-        entry = _shortened(_ours(attributes, EDGE_KEYS), "rate")
+        entry = shortened(_ours(attributes, EDGE_KEYS), "rate")
         parallel.setdefault(f"{keys[source]} -> {keys[target]}", []).append(entry)
     return {key: entries if len(entries) > 1 else entries[0] for key, entries in parallel.items()}
 
@@ -191,17 +197,3 @@ def _is_free(key: str, taken: set[str]) -> bool:
     if not key or key in taken:
         return False
     return ARROW.search(key) is None and key[-1] not in DASHES
-
-
-def state_id(state: Hashable) -> object:
-    """Write a state's own name, where its key cannot. A tuple becomes a list."""
-    if isinstance(state, tuple):
-        return [state_id(part) for part in state]
-    # NaN differs from itself, so it could not be found again.
-    if not isinstance(state, str | int | float | np.integer) or state != state:
-        raise refusal(
-            "a file can name a state only by text, a number or a tuple of those.",
-            "Rename the states with networkx.relabel_nodes.",
-            Place.state(brief(state)),
-        )
-    return state

@@ -13,6 +13,7 @@ from rpgt.errors import Faults, located
 from rpgt.expressions.names import squeeze
 from rpgt.faults import Fault, Place, PlaceKind
 from rpgt.formats.graphs.values import decoded
+from rpgt.formats.to_toml import shortened
 from rpgt.formats.toml_keys import ARROW, DASHES, Table, state_key
 from rpgt.laws.registry import find_law
 from rpgt.model.positions import POSITION_KEY
@@ -80,10 +81,6 @@ def _value(key: str, text: str) -> Any:
 
 def _entry(fields: Fields, names: Iterable[str]) -> Table:
     return {name: _value(name, fields[name]) for name in names if fields.get(name, "").strip()}
-
-
-def _shortened(entry: Table, key: str) -> object:
-    return entry[key] if entry.keys() == {key} else entry
 
 
 def _position(state: State) -> list[float] | None:
@@ -155,7 +152,7 @@ class _Writer:
                     entry.pop("id", None)
                 if position := _position(state):
                     entry[POSITION_KEY] = position
-                self._put(("states",), name_of(state), _shortened(entry, "status"), state)
+                self._put(("states",), name_of(state), shortened(entry, "status"), state)
         self._add_transitions()
 
     def _add_start(self) -> None:
@@ -177,7 +174,7 @@ class _Writer:
             with self._faults.at(Place.transition(source, target)):
                 name = f"{source} -> {target}"
                 entries = parallel.setdefault(name, [])
-                entries.append(_shortened(_entry(row["fields"], keys.TRANSITION_FIELDS), bare))
+                entries.append(shortened(_entry(row["fields"], keys.TRANSITION_FIELDS), bare))
                 self._put(("transitions",), name, entries if entries[1:] else entries[0], row)
 
     def _add_plant(self) -> None:

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
 
-import numpy as np
-
-from rpgt.errors import Faults, brief, listing, located, refusal, warn
+from rpgt.errors import listing, located, warn
 from rpgt.expressions.names import squeeze
-from rpgt.faults import Place
 from rpgt.formats.graphs.drawing import OWN_NAME, Arrow, Drawing, Texts, require_size
 from rpgt.formats.graphs.values import encoded, is_plain, to_json
-from rpgt.formats.toml_keys import state_key
-from rpgt.formats.toml_text import law_text
+from rpgt.formats.state_ids import reads_back, state_id
+from rpgt.formats.to_toml import diagram_laws
 from rpgt.model.discrete import CONTINUOUS, DISCRETE
 from rpgt.model.graph import ModelGraph
 from rpgt.model.keys import EDGE_KEYS, GRAPH_KEYS, STATE_KEYS, TIME_KEY
 from rpgt.model.positions import POSITION_KEY, positions_of
-from rpgt.model.reader import declared_clocks, read
+from rpgt.model.reader import read
 from rpgt.model.system import System
 
 
@@ -31,7 +28,7 @@ def from_model(model: ModelGraph) -> Drawing:
     for state, attributes in model.nodes(data=True):
         texts = _texts(attributes, STATE_KEYS)
         if not _reads_back(state, names[state]):
-            texts[OWN_NAME] = to_json(_checked_name(state))
+            texts[OWN_NAME] = to_json(state_id(state))
         if state in positions:
             texts[POSITION_KEY] = f"{positions[state].x!r},{positions[state].y!r}"
         drawing.nodes[names[state]] = texts
@@ -44,18 +41,14 @@ def from_model(model: ModelGraph) -> Drawing:
 def _graph_texts(model: ModelGraph, system: System, names: Mapping[Hashable, str]) -> Texts:
     """Write the attributes of the model itself."""
     graph = dict(model.graph)
-    clocks = declared_clocks(graph.get("clocks"), Faults())
-    laws = {name: law_text(law, Place.clock(name)) for name, law in clocks.items()}
     if system.sizing is not None:
         warn(
             "A graph file holds a plant as a diagram of one size. "
             f"In the file, {listing(system.size_parameters)} will not change that size."
         )
-        first_clock = system.sizing.blueprint.first_clock
-        laws |= {each: laws.get(first_clock(each), "general") for each in system.clocks}
     parameters = (graph.get("parameters") or {}).items()
     graph["parameters"] = {name: value for name, value in parameters if value is not None} or None
-    graph["clocks"] = laws or None
+    graph["clocks"] = diagram_laws(model, system) or None
     initial = graph.pop("initial", None)
     texts = _texts(graph, GRAPH_KEYS)
     # An editor may change the order of the nodes, so the start is always named.
@@ -110,19 +103,5 @@ def _is_node_name(name: str) -> bool:
 
 
 def _reads_back(state: Hashable, name: str) -> bool:
-    """Tell whether a node of this name is read as this state. In Python, 1 equals 1.0 and True."""
-    found = state_key(name)
-    return _is_node_name(name) and type(found) is type(state) and found == state
-
-
-def _checked_name(state: Hashable) -> Hashable:
-    """Refuse a name that JSON cannot hold. NaN differs from itself, so could not be found again."""
-    if isinstance(state, tuple):
-        return tuple(map(_checked_name, state))
-    if not isinstance(state, str | int | float | np.integer) or state != state:
-        raise refusal(
-            "a file can name a state only by text, a number or a tuple of those.",
-            "Rename the states with networkx.relabel_nodes.",
-            Place.state(brief(state)),
-        )
-    return state
+    """Tell whether a node of this name is read as this state."""
+    return _is_node_name(name) and reads_back(state, name)

@@ -14,6 +14,7 @@ from rpgt.formats.graphs.drawing import DIRECTION, OWN_NAME, Arrow, Drawing, Tex
 from rpgt.formats.graphs.labels import label_attributes
 from rpgt.formats.graphs.values import decoded, from_json, table
 from rpgt.formats.reading import Reading, warn_of_failed_start
+from rpgt.formats.state_ids import state_from_json
 from rpgt.formats.toml_keys import state_key
 from rpgt.formats.trial_point import trial_values
 from rpgt.model.discrete import is_discrete
@@ -103,7 +104,9 @@ class _Builder:
 
     def _add_state(self, name: str, texts: Texts) -> None:
         """Add the state of a node."""
-        state = _hashable(from_json(texts[OWN_NAME])) if OWN_NAME in texts else state_key(name)
+        state = state_key(name)
+        if OWN_NAME in texts:
+            state = state_from_json(from_json(texts[OWN_NAME]), "Remove it.", OWN_NAME)
         if state in self._model:
             raise refusal("another node has the same name, but for spaces.", "Write them alike.")
         attributes = self._ours(texts, STATE_KEYS)
@@ -148,15 +151,6 @@ class _Builder:
         if "weight" in texts:
             remedy += " Its weight is not read, since graph programs give every edge one."
         raise refusal(f"it has no {key} and no label.", remedy)
-
-
-def _hashable(name: object) -> Hashable:
-    """Give the state that a JSON value names. A list stands for a tuple."""
-    if isinstance(name, list):
-        return tuple(map(_hashable, name))
-    if not isinstance(name, str | int | float):
-        raise refusal(f"{brief(name)} cannot name a state.", "Remove it.", OWN_NAME)
-    return name
 
 
 def _require_rates(model: Model) -> None:

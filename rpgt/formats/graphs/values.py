@@ -17,6 +17,7 @@ import numpy as np
 
 from rpgt.errors import ModelError, brief, refusal
 from rpgt.expressions.parser import parse
+from rpgt.formats.json_values import read_json
 
 _TEXTS = ("name", "source", "label", "status", "clock", "time")
 _LISTS = ("busy", "visit", "paused", "restart")
@@ -81,11 +82,7 @@ def table(text: str) -> dict[str, Any]:
 
 def from_json(text: str) -> Any:
     """Read JSON."""
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        remedy = "Write it as JSON, with names and text in double quotes."
-        raise refusal(f"cannot read {brief(text)}.", remedy) from None
+    return read_json(text, "Write it as JSON, with names and text in double quotes.")
 
 
 def to_json(value: object) -> str:

@@ -7,12 +7,13 @@ from collections.abc import Callable, Hashable, Iterator
 from rpgt.errors import brief, choose, refusal, warn
 from rpgt.expressions.parser import parse_name
 from rpgt.faults import Fault, Place
+from rpgt.formats.json_values import read_json
+from rpgt.formats.state_ids import state_from_json
 from rpgt.formats.tables import sheets
 from rpgt.formats.tables.cells import Cell
 from rpgt.formats.tables.draft import Draft
 from rpgt.formats.tables.fields import read_field, read_fields
 from rpgt.formats.tables.headers import Record, Table
-from rpgt.formats.tables.names import read_json
 from rpgt.formats.tables.quantities import Quantities, as_number
 from rpgt.formats.toml_keys import state_key
 from rpgt.model.attributes import SCALAR_KEYS, STATE_KEYS
@@ -33,7 +34,7 @@ def add_states(table: Table, draft: Draft) -> None:
         attributes = read_fields(record, STATE_KEYS, quantities, draft.faults)
         if given := record.cells.get("id"):
             with draft.faults.at(given.address):
-                state = _state_from_id(read_json(given.text, _ID_REMEDY))
+                state = state_from_json(read_json(given.text, _ID_REMEDY), _ID_REMEDY)
         if state in draft.model:
             draft.faults.add(cell.address, f"{brief(state)} is listed twice.", "Keep one.")
         for key in record.cells.keys() & {"x", "y", POSITION_KEY}:
@@ -71,15 +72,6 @@ def _position(record: Record, key: str, quantities: Quantities) -> list[float]:
     if "x" not in cells or "y" not in cells or POSITION_KEY in cells:
         raise refusal("a position needs both X and Y, and no Pos.", "Give both, or neither.")
     return list(read_position([quantities.read(cells["x"]), quantities.read(cells["y"])]))
-
-
-def _state_from_id(value: object) -> Hashable:
-    """Give the state that an id stands for. A list stands for a tuple."""
-    if isinstance(value, list):
-        return tuple(map(_state_from_id, value))
-    if not isinstance(value, str | int | float):
-        raise refusal(f"{brief(value)} cannot name a state.", _ID_REMEDY)
-    return value
 
 
 def add_settings(table: Table, draft: Draft) -> None:

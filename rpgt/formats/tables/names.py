@@ -7,8 +7,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from rpgt.errors import brief, refusal
 from rpgt.expressions.names import squeeze
+from rpgt.formats.json_values import read_json
 
 FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _SEPARATOR = re.compile("[,;]")
@@ -37,11 +37,3 @@ def read_names(text: str) -> object:
         return read_json(text, "Write the names with commas between them, and no brackets.")
     names = [name.strip() for name in _SEPARATOR.split(text) if name.strip()]
     return names[0] if len(names) == 1 else names
-
-
-def read_json(text: str, remedy: str) -> object:
-    """Read a value that is written in JSON."""
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        raise refusal(f"cannot read {brief(text)}.", remedy) from None

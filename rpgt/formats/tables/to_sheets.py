@@ -10,13 +10,13 @@ from rpgt import limits
 from rpgt.errors import refusal
 from rpgt.expressions.parser import parse_name
 from rpgt.faults import visible
+from rpgt.formats.state_ids import reads_back, state_id
 from rpgt.formats.tables import sheets
 from rpgt.formats.tables.cells import CellValue
 from rpgt.formats.tables.fields import field_cell
 from rpgt.formats.tables.quantities import written
 from rpgt.formats.tables.transitions import transition_rows
-from rpgt.formats.to_toml import diagram_laws, state_id, state_keys
-from rpgt.formats.toml_keys import state_key
+from rpgt.formats.to_toml import diagram_laws, state_keys, warn_of_one_size
 from rpgt.model.attributes import STATE_KEYS
 from rpgt.model.discrete import CONTINUOUS, DISCRETE, TIMES, is_discrete
 from rpgt.model.graph import ModelGraph
@@ -49,6 +49,7 @@ def model_sheets(model: ModelGraph) -> list[Sheet]:
         for name, value in (graph.get("parameters") or {}).items()
     ]
     laws = diagram_laws(model, system)
+    warn_of_one_size(system)
     found = [
         _sheet(sheets.MODEL_SHEET, _settings(model, names)),
         _sheet(sheets.STATES_SHEET, _states(model, names)),
@@ -121,9 +122,7 @@ def _states(model: ModelGraph, names: _Names) -> list[_Row]:
             row["x"], row["y"] = positions[state]
         if isinstance(initial, Mapping) and state in initial:
             row[sheets.INITIAL_PROBABILITY] = written(initial[state])
-        # The types are compared too, since 1, 1.0 and True are equal in Python.
-        read_back = state_key(str(names[state]))
-        if type(state) is not type(read_back) or state != read_back:
+        if not reads_back(state, str(names[state])):
             # A space is escaped, since the spaces in a cell are tidied when it is read.
             text = json.dumps(state_id(state), default=int, separators=(",", ":"))
             row["id"] = text.replace(" ", r"\u0020")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -115,9 +114,7 @@ def _unfolded(document: Document) -> Document:
     """Give a plant's document the states, transitions and clocks that follow from it."""
     model = model_of({**document, "states": []})
     system = read(model)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", rpgt.ModelWarning)  # this diagram of one size is only shown
-        model.graph["clocks"] = diagram_laws(model, system)
+    model.graph["clocks"] = diagram_laws(model, system)
     model.graph.pop(BLUEPRINT_KEY, None)
     diagram = read_document(text_of(model))
 
