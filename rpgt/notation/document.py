@@ -77,7 +77,6 @@ class Equation:
     right: Sequence[Inline]
     #: Whether its first side only carries on the sum in the display before.
     continued: bool = False
-    label: str = ""
 
 
 @dataclass(frozen=True)

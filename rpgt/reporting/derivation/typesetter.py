@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from itertools import count
 
 import sympy
@@ -71,17 +70,16 @@ class Typesetter:
             return Math(math.text, r"\displaystyle " + math.latex)
         return math
 
-    def line(self, left: Inline, *sides: sympy.Expr | Side, label: str = "") -> list[Equation]:
+    def line(self, left: Inline, *sides: sympy.Expr | Side) -> list[Equation]:
         """Set an equation. Put `definitions` after it, or after the last of several."""
         broken = [
             side if isinstance(side, list) else self._side(self.shown(side)) for side in sides
         ]
-        first, *others = displays(left, broken)
-        return [replace(first, label=label), *others]
+        return displays(left, broken)
 
-    def equation(self, left: Inline, *sides: sympy.Expr | Side, label: str = "") -> list[Block]:
+    def equation(self, left: Inline, *sides: sympy.Expr | Side) -> list[Block]:
         """Set an equation, and then the definitions of any new names in it."""
-        return [*self.line(left, *sides, label=label), *self.definitions()]
+        return [*self.line(left, *sides), *self.definitions()]
 
     def definitions(self) -> list[Block]:
         """Define each name that has been used but not yet defined."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from rpgt.notation.document import Picture, Table
 from rpgt.reporting.drawing import tikz
 from rpgt.reporting.writing import latex_text
-from rpgt.reporting.writing.numbering import Display, Document, Kind, Mark
+from rpgt.reporting.writing.numbering import Display, Document, Mark
 from rpgt.reporting.writing.pandoc import converted
 from rpgt.reporting.writing.tree import Node, TreeWriter, node
 
@@ -42,8 +42,7 @@ class _Latex(TreeWriter):
     """Leaves the numbers to LaTeX, and refers to them by labels."""
 
     def link(self, mark: Mark) -> list[Node]:
-        command = "eqref" if mark.kind is Kind.EQUATION else "ref"
-        return [node("RawInline", "latex", rf"{mark.kind.value}~\{command}{{{mark.anchor}}}")]
+        return [node("RawInline", "latex", rf"{mark.kind.value}~\ref{{{mark.anchor}}}")]
 
     def lead(self, mark: Mark) -> list[Node]:
         return []

@@ -57,7 +57,6 @@ class Display:
     """Equations under one number, as lines of LaTeX that each have an & at which they align."""
 
     lines: list[str]
-    label: str = ""
 
     @property
     def latex(self) -> str:
@@ -132,7 +131,7 @@ class _Counter:
             if kind is Kind.SECTION:
                 self._subsections = 0
         self._serial += 1
-        label = "" if block.label in self._marks else block.label
+        label = "" if isinstance(block, Display) or block.label in self._marks else block.label
         mark = Mark(kind, number, self._serial, label)
         if label:
             self._marks[label] = mark
@@ -159,19 +158,17 @@ def _with_displays(
     """Gather equations that follow one another into displays."""
     for _, run in groupby(blocks, key=lambda block: isinstance(block, Equation)):
         lines: list[str] = []
-        label = ""
         for block in run:
             if not isinstance(block, Equation):
                 yield block
                 continue
             own = equation_lines(block)
-            if lines and (_height([*lines, *own]) > _TALLEST_DISPLAY or (label and block.label)):
-                yield Display(lines, label)
-                lines, label = [], ""
+            if lines and _height([*lines, *own]) > _TALLEST_DISPLAY:
+                yield Display(lines)
+                lines = []
             lines += own
-            label = label or block.label
         if lines:
-            yield Display(lines, label)
+            yield Display(lines)
 
 
 def _height(lines: list[str]) -> int:
