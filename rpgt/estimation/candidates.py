@@ -16,8 +16,7 @@ from rpgt.estimation.samples import Sample
 from rpgt.expressions.parser import parse
 from rpgt.expressions.tree import Expression
 from rpgt.expressions.values import Values
-from rpgt.laws import Law
-from rpgt.laws.reading import parse_law
+from rpgt.laws import Erlang, Gamma, Hyperexponential, InverseGaussian, Law
 from rpgt.numerics.distributions import Continuous
 
 #: The laws that are ranked when none is named. Erlang is a gamma law, so it would never win.
@@ -75,13 +74,13 @@ def exact_values(values: Mapping[str, float]) -> Values:
 def template_of(family: type[Law], sample: Sample) -> Template:
     """Make the template of a family, with a start that suits the times."""
     mean = sample.total_time / max(len(sample.observed), 1)
-    if family.family == "erlang":
+    if family is Erlang:
         return _best_erlang(sample, mean)
-    if family.family == "hyperexponential":
-        law = family(["p", "1 - p"], ["rate1", "rate2"])
+    if family is Hyperexponential:
+        law = Hyperexponential(["p", "1 - p"], ["rate1", "rate2"])
         return Template(law, {"p": 0.5, "rate1": 3 / mean, "rate2": 0.5 / mean})
     usual = {"rate": 1 / mean, "theta": 1 / mean, "mu": math.log(mean), "sigma": 1.0}
-    if family.family != "inverse_gaussian":  # whose shape is a time
+    if family is not InverseGaussian:  # whose shape is a time
         usual["shape"] = 1.0
     starts = {name: usual.get(name, mean) for name in family.ranges}
     return Template(family(*family.ranges), starts)
@@ -119,16 +118,10 @@ def is_smooth_change(law: Law, *settings: Values) -> bool:
 
 def _best_erlang(sample: Sample, mean: float) -> Template:
     """Choose the number of stages. The best is one of the two beside the best gamma shape."""
-
-    def with_shape(shape: int | str) -> Law:
-        law = parse_law(f"{'gamma' if isinstance(shape, str) else 'erlang'}({shape}, rate)")
-        assert law is not None
-        return law
-
-    free = Template(with_shape("shape"), {"shape": 1.0, "rate": 1 / mean}).maximum(sample)
+    free = Template(Gamma("shape", "rate"), {"shape": 1.0, "rate": 1 / mean}).maximum(sample)
     best = free.values["shape"]
     templates = [
-        Template(with_shape(stages), {"rate": stages / mean}, {"shape": stages})
+        Template(Erlang(stages, "rate"), {"rate": stages / mean}, {"shape": stages})
         for stages in {max(1, math.floor(best)), math.ceil(best)}
     ]
     return max(templates, key=lambda each: each.maximum(sample).height)

@@ -178,9 +178,10 @@ def _bad_fits(system: System, evidence: Evidence) -> list[str]:
     """Test the law of each event against its times."""
     notes = []
     for event, law, sample, _ in evidence.series:
-        if not len(sample.observed) or len(law.distribution(system.values).atoms):
+        if not len(sample.observed):
             continue
-        p_value = sample.p_value(law.distribution(system.values))
+        distribution = law.distribution(system.values)
+        p_value = None if len(distribution.atoms) else sample.p_value(distribution)
         if p_value is not None and p_value < BAD_FIT:
             notes.append(
                 f"The {law.title} law fits the times of {event} badly (p = {p_value:.1g}), so the "

@@ -17,7 +17,7 @@ from rpgt.estimation.region import Interval, Region, read_level
 from rpgt.estimation.samples import BAD_FIT, Sample
 from rpgt.estimation.wording import DIGITS, interval_table, limit_notes, percent
 from rpgt.expressions.values import Values
-from rpgt.laws import Law
+from rpgt.laws import Exponential, Law
 from rpgt.laws.calls import normal_name
 from rpgt.laws.reading import parse_law
 from rpgt.laws.registry import find_law, law_names
@@ -136,7 +136,7 @@ def _read_law(given: object) -> Law | type[Law] | None:
 def _attempt(law: Law | type[Law], sample: Sample) -> _Attempt:
     """Fit one law."""
     template = own_template(law) if isinstance(law, Law) else None
-    is_exponential = law.family == "exponential"
+    is_exponential = law is Exponential or isinstance(law, Exponential)
     if not len(sample.observed) and not is_exponential:
         problem = "every time is censored, so the times show no law."
         raise refusal(problem, "Fit the law exponential, to get an upper limit for its rate.")

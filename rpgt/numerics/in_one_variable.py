@@ -34,7 +34,8 @@ def is_rational_in(variable: sympy.Symbol, ratio: Ratio) -> bool:
     keys = list(ratio.field.variables)
     for polynomial, _ in ratio.lowest_terms():
         for key, degree in zip(keys, polynomial.degrees(), strict=False):
-            if degree > 0 and key != variable and sympy.sympify(key).has(variable):
+            holds_variable = isinstance(key, sympy.Basic) and key.has(variable)
+            if degree > 0 and key != variable and holds_variable:
                 return False
     return True
 

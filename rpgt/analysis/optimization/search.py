@@ -80,9 +80,8 @@ def _search_box(loss: Loss) -> list[Trial]:
     starts = _local_minima(samples, trials)
     best = best_of(*trials)
     # Where the simplex method is sure to follow, a descent need not creep along a kink.
-    has_breakpoints = best.is_valid and bool(_with_breakpoints(loss, best))
     suits_simplex = len(loss.box) <= _MOST_FOR_SIMPLEX and not loss.problem.constraints
-    simplex_follows = has_breakpoints and suits_simplex
+    simplex_follows = suits_simplex and best.is_valid and bool(_with_breakpoints(loss, best))
     for start in starts:
         best = best_of(best, descend(loss, start, known=best, may_give_up=simplex_follows))
     if simplex_follows or _may_be_rough(loss, best):
